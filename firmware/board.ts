@@ -1,0 +1,196 @@
+/**
+ * The board as the firmware reads it: `board.json` once the host has checked it, filled in every default, turned each
+ * quantity into a number and dropped what only the simulator needs. Plain data, so it stays in flash.
+ */
+import type { ChipName } from "../hal/chips.js";
+import type { Level, Pull } from "../hal/hal.js";
+
+export interface Board {
+  readonly chip: ChipName;
+  readonly cpu: CpuConfig;
+  readonly sleep: SleepConfig;
+  readonly buttons: readonly ButtonConfig[];
+  readonly switches: readonly SwitchConfig[];
+  readonly keypad?: KeypadConfig;
+  readonly battery?: BatteryConfig;
+  /** Includes each device's `interrupt`, under the device's name. Entries may share a pin. */
+  readonly interrupts: readonly InterruptConfig[];
+  readonly buses: readonly BusConfig[];
+  readonly rails: readonly RailConfig[];
+  readonly devices: readonly DeviceConfig[];
+  readonly policy: PolicyConfig;
+}
+
+export interface CpuConfig {
+  /** The clocks that the board may run at, slowest first, from 80 MHz. The last is the normal one. */
+  readonly clocks: readonly { readonly megahertz: number; readonly activeMicroamps: number }[];
+}
+
+export interface SleepConfig {
+  /** Whether `suspend` may use deep sleep. `off` always does. */
+  readonly deep: boolean;
+  /** From a reset or wake to the first line of script. */
+  readonly bootMicros: number;
+  readonly lightWakeMicros: number;
+  readonly bootMicroamps: number;
+  readonly lightMicroamps: number;
+  readonly deepMicroamps: number;
+}
+
+export interface ContactConfig {
+  readonly name: string;
+  readonly pin: number;
+  /** The chip's internal pull. */
+  readonly pull: Pull;
+  /** The level that means pressed, lid open or USB present. */
+  readonly activeLevel: Level;
+  readonly debounceMicros: number;
+  /** Whether becoming active ends deep sleep. */
+  readonly wake: boolean;
+}
+
+export interface ButtonConfig extends ContactConfig {
+  readonly role?: "power";
+}
+
+export interface SwitchConfig extends ContactConfig {
+  readonly role?: "lid" | "usb";
+}
+
+/** Rows are driven high and columns pulled down, since an original ESP32 can wake on any high but not on any low. */
+export interface KeypadConfig {
+  /** At most 8 of each. With diodes, the anodes face the rows. */
+  readonly rows: readonly number[];
+  readonly columns: readonly number[];
+  /** Key names by row, then column. */
+  readonly keys: readonly (readonly string[])[];
+  /** "none" when the columns have external pull-downs. */
+  readonly pull: "down" | "none";
+  readonly diodes: boolean;
+  readonly debounceMicros: number;
+  readonly scanMicros: number;
+  readonly settleMicros: number;
+  readonly wake: boolean;
+}
+
+export interface BatteryConfig {
+  readonly pin: number;
+  /** Cell voltage over pin voltage. */
+  readonly dividerRatio: number;
+  readonly lowMillivolts: number;
+  readonly criticalMillivolts: number;
+  readonly recoveredMillivolts: number;
+  readonly sampleMicros: number;
+  /** Pairs of millivolts and percent, lowest first. */
+  readonly curve: readonly (readonly [number, number])[];
+}
+
+export type Trigger = "rising" | "falling" | "both" | "high" | "low";
+
+export interface InterruptConfig {
+  readonly name: string;
+  readonly pin: number;
+  readonly pull: Pull;
+  readonly trigger: Trigger;
+  /** Whether it ends deep sleep while enabled. */
+  readonly wake: boolean;
+  readonly maxEdgesPerSecond?: number;
+}
+
+/** An I2C bus. The chip's own peripheral bus, "apb", always exists and is not listed. */
+export interface BusConfig {
+  readonly name: string;
+  readonly data: number;
+  readonly clock: number;
+  readonly hz: number;
+}
+
+export interface RailConfig {
+  readonly name: string;
+  /** Absent on a rail that cannot be switched, which is then always on. */
+  readonly pin?: number;
+  readonly activeLevel: Level;
+  readonly settleMicros: number;
+  readonly minOffMicros: number;
+  readonly alwaysOn: boolean;
+  /** The rail that feeds this one. */
+  readonly rail?: string;
+}
+
+/** D0 is fully on, D1 working on less power, D2 standby, D3 asleep and D4 unpowered. */
+export type DeviceState = "D0" | "D1" | "D2" | "D3" | "D4";
+
+export interface LevelConfig {
+  readonly name: string;
+  /** Strictly rising within a component, and 0 means off. Defaults to the position in the list. */
+  readonly value?: number;
+  /** By default the last level is D0, level 0 is D4, and those between count down from D1 to at most D3. */
+  readonly state?: DeviceState;
+  /** Idle time at this level before the component steps down one. */
+  readonly idleMicros?: number;
+}
+
+export interface ComponentConfig {
+  readonly name: string;
+  /** Two or more, lowest first. */
+  readonly levels: readonly LevelConfig[];
+}
+
+/** Rails and devices have separate name spaces. */
+export interface DeviceConfig {
+  readonly name: string;
+  /** Ceilings and requirements can name a class. The built-in states know "display", "backlight" and "audio". */
+  readonly class?: string;
+  readonly rail?: string;
+  readonly parent?: string;
+  /** This device is at full power while any of these is on. */
+  readonly keptUpBy?: readonly string[];
+  /** Objects, or a `pm-components` list. By default one component, "main", with the levels "off" and "on". */
+  readonly components?: readonly ComponentConfig[] | readonly string[];
+  /** Off until acquired or raised. Otherwise the device asks for full power and follows the system state. */
+  readonly onDemand?: boolean;
+  /** How long an on-demand device stays up once idle, at a level that has no `idleMicros`. */
+  readonly powerDownDelayMicros?: number;
+  /** How long its driver may take. The default is 5 s. */
+  readonly timeoutMicros?: number;
+  /**
+   * Pins into the part, pulled down while every device that lists them is off. The host adds the pins of the device's I2C
+   * bus when all the devices on that bus are on switched rails.
+   */
+  readonly signalPins?: readonly number[];
+  readonly bus?: string;
+  readonly address?: number;
+  /** Names the part, such as "mcp23017", whose driver Dormouse attaches if it has one. */
+  readonly part?: string;
+  /** Power cycles that the part is good for, and its first week in service as YYYYWW. */
+  readonly lifetimeCycles?: number;
+  readonly serviceDate?: string;
+}
+
+export interface StateConfig {
+  /** The default ceiling. */
+  readonly ceiling?: DeviceState;
+  /** A device state or level name for each class or device. */
+  readonly classes?: Readonly<Record<string, string>>;
+  readonly devices?: Readonly<Record<string, string>>;
+}
+
+/** 0 turns a timeout off. */
+export interface TimeoutsConfig {
+  readonly backlightMicros: number;
+  readonly userIdleMicros: number;
+  readonly suspendMicros: number;
+  readonly resumingMicros: number;
+}
+
+export interface PolicyConfig {
+  /** The soft interrupt priority of the message queue, 1 to 9. */
+  readonly priority: number;
+  readonly holdForOffMicros: number;
+  readonly holdForOnMicros: number;
+  /** A key or button held this long counts as stuck, and no longer keeps the chip out of deep sleep. */
+  readonly stuckMicros: number;
+  readonly timeouts: { readonly battery: TimeoutsConfig; readonly usb: TimeoutsConfig };
+  /** By lower-case state name. An application's own states may be listed. */
+  readonly states: Readonly<Record<string, StateConfig>>;
+}
