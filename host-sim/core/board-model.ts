@@ -1,0 +1,64 @@
+/** The board as the simulator reads it: the firmware's `Board` and the electrical facts that stay out of flash. */
+import type { Board } from "../../firmware/board.js";
+import type { Level } from "../../hal/hal.js";
+
+/** Plain data. Pins, rails and devices that a list leaves out draw nothing and have no resistor. */
+export interface BoardModel {
+  readonly name: string;
+  /** Also holds the chip's currents while running, booting and asleep. */
+  readonly board: Board;
+  /** The chip's current while awake with nothing to run, slowest clock first. Other clocks are interpolated. */
+  readonly idleCurrents: readonly IdleCurrent[];
+  readonly externalPulls: readonly ExternalPull[];
+  /** A switch or interrupt line that is not listed starts at rest. A USB switch follows the supply. */
+  readonly startLevels: readonly { readonly name: string; readonly level: Level }[];
+  readonly divider?: { readonly topOhms: number; readonly bottomOhms: number };
+  readonly cell: CellModel;
+  readonly rails: readonly RailModel[];
+  readonly deviceCurrents: readonly DeviceCurrent[];
+  /** How much faster than true time the sleep clock runs. Negative is slower. */
+  readonly rtcDriftPpm?: number;
+}
+
+export interface IdleCurrent {
+  readonly megahertz: number;
+  readonly microamps: number;
+}
+
+export interface ExternalPull {
+  readonly pin: number;
+  readonly to: "up" | "down";
+  readonly ohms: number;
+}
+
+export interface CellModel {
+  readonly capacityMilliampHours: number;
+  /** The share of the capacity that can be drawn before the board shuts down, from 0 to 1. */
+  readonly usableFraction: number;
+  /** The share of the capacity lost in 30 days, from 0 to 1. */
+  readonly selfDischargePerMonth: number;
+  /** Of the cell and its wiring. The voltage sags by this times the current. */
+  readonly resistanceOhms: number;
+  /** The chip resets when the sagged cell is below this. */
+  readonly brownOutMillivolts: number;
+}
+
+export interface RailModel {
+  readonly name: string;
+  /** Drawn while the rail is on, by whatever is not listed as a device. */
+  readonly loadMicroamps?: number;
+  /** Drawn by the switch or regulator whenever it has a supply, on or off. */
+  readonly quiescentMicroamps?: number;
+  /** Where the enable goes when nothing drives or pulls it. By default the rail goes off. */
+  readonly driftsTo?: "on" | "off";
+}
+
+export interface DeviceCurrent {
+  readonly device: string;
+  /** "main" for a device that declares no components. */
+  readonly component: string;
+  /** The level's name. */
+  readonly level: string;
+  /** Drawn at this level while the device's rail is on. */
+  readonly microamps: number;
+}

@@ -1,0 +1,65 @@
+/** What the simulator assumes until a board gives its own measurements. docs/simulator.md has each figure's source. */
+import type { ChipName } from "../../hal/chips.js";
+import type { CellModel } from "./board-model.js";
+
+export interface ChipDefaults {
+  /** Slowest first. The last is the chip's fastest. */
+  readonly clocks: readonly {
+    readonly megahertz: number;
+    readonly idleMicroamps: number;
+    readonly activeMicroamps: number;
+  }[];
+  readonly bootMicroamps: number;
+  readonly lightMicroamps: number;
+  readonly deepMicroamps: number;
+  readonly lightWakeMicros: number;
+}
+
+function clock(megahertz: number, idleMicroamps: number, activeMicroamps: number): ChipDefaults["clocks"][number] {
+  return { megahertz, idleMicroamps, activeMicroamps };
+}
+
+export const CHIP_DEFAULTS: Readonly<Record<ChipName, ChipDefaults>> = {
+  esp32: {
+    clocks: [clock(80, 20_000, 31_000), clock(160, 27_000, 44_000), clock(240, 30_000, 68_000)],
+    bootMicroamps: 44_000,
+    lightMicroamps: 800,
+    deepMicroamps: 10,
+    lightWakeMicros: 1400,
+  },
+  esp32s3: {
+    clocks: [clock(80, 22_000, 28_400), clock(160, 27_600, 39_900), clock(240, 32_900, 51_200)],
+    bootMicroamps: 39_900,
+    lightMicroamps: 240,
+    deepMicroamps: 8,
+    lightWakeMicros: 500,
+  },
+  esp32c3: {
+    clocks: [clock(80, 13_000, 17_000), clock(160, 16_000, 23_000)],
+    bootMicroamps: 23_000,
+    lightMicroamps: 130,
+    deepMicroamps: 5,
+    lightWakeMicros: 150,
+  },
+  esp32c6: {
+    clocks: [clock(80, 14_000, 19_000), clock(160, 17_000, 27_000)],
+    bootMicroamps: 27_000,
+    lightMicroamps: 180,
+    deepMicroamps: 7,
+    lightWakeMicros: 400,
+  },
+};
+
+export const DEFAULT_CELL: CellModel = {
+  capacityMilliampHours: 1000,
+  usableFraction: 0.85,
+  selfDischargePerMonth: 0.02,
+  resistanceOhms: 0.2,
+  brownOutMillivolts: 2700,
+};
+
+export const DEFAULT_BOOT_MICROS = 300_000;
+export const DEFAULT_BATTERY_MILLIVOLTS = 4000;
+export const DEFAULT_PRESS_MICROS = 100_000;
+export const DEFAULT_BOUNCE_MICROS = 2000;
+export const DEFAULT_TRACE_LIMIT = 100_000;

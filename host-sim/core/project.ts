@@ -1,0 +1,76 @@
+/** What a host hands to the simulator: the code to run, and the few services that differ between engines. */
+import type { boot } from "../../firmware/boot.js";
+import type { Hal, Level } from "../../hal/hal.js";
+import type { BoardModel } from "./board-model.js";
+
+export type System = ReturnType<typeof boot>;
+type BootOptions = NonNullable<Parameters<typeof boot>[2]>;
+
+export interface Project {
+  readonly model: BoardModel;
+  /** The optional parts of the firmware. By default all of them. */
+  readonly parts?: BootOptions["parts"];
+  /** Evaluates the application's modules afresh, at each boot, and returns the default export of `app.ts`. */
+  readonly loadApp?: (environment: AppEnvironment) => BootOptions["app"];
+  /** Runs at each boot in place of the firmware and the application. */
+  readonly program?: (hal: Hal, environment: AppEnvironment) => void | Promise<void>;
+  /** Models of I2C parts, by a device's `part`. They add to the built-in ones, or replace them. */
+  readonly partModels?: Readonly<Record<string, PartModelFactory>>;
+  /** Jumper wires, each between two pins. */
+  readonly jumpers?: readonly (readonly [number, number])[];
+}
+
+/** The Moddable modules and globals of one boot. */
+export interface AppEnvironment {
+  /** The default export of one of `SIMULATED_MODULES`. Any other name throws, and says how to supply a stand-in. */
+  require(specifier: string): unknown;
+  /** One value for each of `SIMULATED_GLOBALS`. */
+  readonly globals: Readonly<Record<(typeof SIMULATED_GLOBALS)[number], unknown>>;
+}
+
+export const SIMULATED_MODULES = [
+  "timer",
+  "time",
+  "embedded:io/digital",
+  "embedded:io/digitalbank",
+  "embedded:io/analog",
+  "embedded:io/pwm",
+  "embedded:io/i2c",
+  "embedded:io/smbus",
+] as const;
+
+export const SIMULATED_GLOBALS = ["trace", "device", "Date"] as const;
+
+/** Called each time the part gets power, so that it loses its state with its rail. */
+export type PartModelFactory = (context: PartContext) => PartModel;
+
+export interface PartContext {
+  nowMicros(): number;
+  /** The last value that a `part` step gave to `name`. It outlasts the part's power. */
+  value(name: string): number | undefined;
+  /** The level that a scenario put on the pin "device.index", if any. */
+  pinLevel(index: number): Level | undefined;
+  /** Drives the device's interrupt pin, or lets go of it. */
+  driveInterrupt(level: Level | undefined): void;
+}
+
+/** One call is one I2C transfer. */
+export interface PartModel {
+  /** False leaves the transfer unacknowledged. */
+  write(bytes: Uint8Array): boolean | void;
+  /** Undefined leaves the transfer unacknowledged. */
+  read(byteLength: number): ArrayLike<number> | undefined;
+  /** A scenario changed one of the part's values or pins. */
+  onChange?(): void;
+  /** What a display shows. */
+  lines?(): readonly string[];
+}
+
+export interface Host {
+  /** Resolves once no promise job is left, and any rejection that they left unhandled has been reported. */
+  settle(): Promise<void>;
+  /** Reports unhandled rejections until the function that it returns is called. */
+  watchRejections?(listener: (reason: unknown) => void): () => void;
+  /** Where an error was thrown, such as "app.ts:12", if that is known. */
+  locate?(error: unknown): string | undefined;
+}

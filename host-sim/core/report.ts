@@ -1,0 +1,135 @@
+/** What a simulation tells its host. All of it is plain JSON data. */
+import type { Level } from "../../hal/hal.js";
+import type { SourceLine, Supply } from "./scenario.js";
+
+/** A chip without power is "off". A boot counts as "active". */
+export type CpuMode = "active" | "idle" | "light-sleep" | "deep-sleep" | "off";
+
+/**
+ * Besides the kinds of the firmware's `Observer`:
+ *
+ * | kind        | name                       | value                               |
+ * |-------------|----------------------------|-------------------------------------|
+ * | `cpu`       | the mode entered           | the mode left                       |
+ * | `rail`      | the rail                   | "on" or "off"                       |
+ * | `boot`      | the reset reason           | the number of boots so far          |
+ * | `interrupt` | the pin's name             | its level after an edge             |
+ * | `console`   | "in", "out" or "trace"     | one line                            |
+ * | `supply`    | "battery", "usb" or "none" | the cell's millivolts               |
+ * | `flash`     | the key                    | the bytes written                   |
+ * | `abort`     | "exception" or "rejection" | what escaped and restarted the chip |
+ * | `violation` | the rule                   | the message                         |
+ */
+export interface TraceEntry {
+  readonly atMicros: number;
+  readonly kind: string;
+  readonly name: string;
+  readonly value: string | number;
+}
+
+export type Rule =
+  | "unpowered-access"
+  | "unsettled-access"
+  | "back-feed"
+  | "floating-input"
+  | "floating-enable"
+  | "rail-glitch"
+  | "output-conflict"
+  | "pwm-stopped"
+  | "no-wake-source"
+  | "wake-loop"
+  | "boot-loop"
+  | "flash-wear"
+  | "runaway";
+
+export interface Violation {
+  readonly rule: Rule;
+  readonly message: string;
+  readonly atMicros: number;
+}
+
+export interface Failure {
+  readonly source?: SourceLine;
+  readonly atMicros: number;
+  /** Such as "state" or "rail display". */
+  readonly subject: string;
+  readonly expected: string;
+  readonly actual: string;
+  readonly lastEvents: readonly TraceEntry[];
+}
+
+export interface Counts {
+  /** Includes power-up. */
+  readonly boots: number;
+  /** Exits from either sleep. */
+  readonly wakes: number;
+  readonly flashWrites: number;
+  readonly errors: number;
+  readonly crashes: number;
+}
+
+export interface Energy {
+  /** Drawn by the board. The cell's self-discharge is not part of it, but shortens `batteryLifeDays`. */
+  readonly milliampHours: number;
+  readonly averageMicroamps: number;
+  readonly batteryLifeDays: number;
+  /** Each of the two adds up to `milliampHours`. Largest first. */
+  readonly byConsumer: Readonly<Record<string, number>>;
+  readonly byBlocker: Readonly<Record<string, number>>;
+}
+
+export interface Report {
+  readonly format: 1;
+  readonly name: string;
+  readonly passed: boolean;
+  /** One line of text for each of `failureDetails`. */
+  readonly failures: readonly string[];
+  readonly failureDetails: readonly Failure[];
+  readonly violations: readonly Violation[];
+  readonly durationMicros: number;
+  readonly final: {
+    /** "" without the policy part. */
+    readonly state: string;
+    readonly cpu: CpuMode;
+    readonly rails: Readonly<Record<string, "on" | "off">>;
+    readonly typed: string;
+  };
+  readonly counts: Counts;
+  readonly energy: Energy;
+  readonly trace: readonly TraceEntry[];
+  readonly traceDropped: number;
+}
+
+export interface Blocker {
+  readonly owner: string;
+  readonly reason: string;
+  readonly allows: "idle" | "light-sleep";
+  readonly forMicros: number;
+}
+
+/** The board at one moment, for a live view. */
+export interface Snapshot {
+  readonly nowMicros: number;
+  readonly state: string;
+  readonly nextTimeout?: { readonly state: string; readonly inMicros: number };
+  readonly cpu: CpuMode;
+  readonly booting: boolean;
+  readonly supply: Supply;
+  readonly batteryMillivolts: number;
+  readonly rails: Readonly<Record<string, "on" | "off">>;
+  /** Level names, by "device" or, for a device with several components, "device.component". */
+  readonly devices: Readonly<Record<string, string>>;
+  /** The lines that each display shows. */
+  readonly displays: Readonly<Record<string, readonly string[]>>;
+  /** The buttons and keys that are held. */
+  readonly down: readonly string[];
+  readonly switches: Readonly<Record<string, Level>>;
+  readonly typed: string;
+  readonly whyAwake: readonly Blocker[];
+  readonly microamps: number;
+  readonly counts: Counts;
+  readonly energy: Energy;
+  readonly violations: readonly Violation[];
+  /** Why the run cannot go on, once that is so. */
+  readonly halted?: string;
+}

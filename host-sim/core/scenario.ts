@@ -1,0 +1,107 @@
+/** A scenario once parsed: plain JSON data, with every quantity a number in the unit that its name gives. */
+import type { Level } from "../../hal/hal.js";
+
+export type Supply = "battery" | "usb";
+
+/** How the board is found at power-up. */
+export interface StartConditions {
+  /** By default "battery". */
+  readonly supply?: Supply;
+  readonly batteryMillivolts?: number;
+  /** For bounce, noise and garbage. By default 1. */
+  readonly seed?: number;
+  /** The millisecond tick counter at each boot, which the HAL's clock also starts from. By default 0. */
+  readonly startTicks?: number;
+  /** The date at power-up. By default nothing has set it. */
+  readonly unixSeconds?: number;
+}
+
+export interface Scenario extends StartConditions {
+  readonly name: string;
+  readonly steps: readonly Step[];
+}
+
+export interface SourceLine {
+  readonly file: string;
+  readonly line: number;
+}
+
+export type Step = Action & { readonly source?: SourceLine };
+
+/**
+ * "next" and "always" throw from the driver, once or from now on; "refuse" and "hang" last until "none", as does
+ * "missing", which takes the part off its bus.
+ */
+export type DriverFault = "next" | "always" | "refuse" | "hang" | "missing" | "none";
+
+/**
+ * A `key` is a button or a keypad key. A pin's `name` is a button, a switch, an interrupt line, an expander's pin
+ * ("expander.0" to "expander.15") or "GPIO4". Only `wait`, `press` and `power-cut` take time.
+ */
+export type Action =
+  | { readonly do: "wait"; readonly micros: number }
+  | { readonly do: "press"; readonly key: string; readonly forMicros?: number; readonly bounceMicros?: number }
+  | { readonly do: "down" | "up"; readonly key: string; readonly bounceMicros?: number }
+  | { readonly do: "pin"; readonly name: string; readonly level: Level; readonly bounceMicros?: number }
+  | {
+      readonly do: "pulse";
+      readonly name: string;
+      /** May be a fraction. */
+      readonly forMicros: number;
+      /** From the start of one pulse to the start of the next. Needed when `count` is above 1. */
+      readonly everyMicros?: number;
+      readonly count?: number;
+    }
+  | { readonly do: "supply"; readonly supply: Supply }
+  | {
+      readonly do: "battery";
+      /** Whatever is left out stays as it was. */
+      readonly millivolts?: number;
+      /** Each reading is off by up to this much either way. */
+      readonly noiseMillivolts?: number;
+      /** This many of the next conversions fail. */
+      readonly failedReads?: number;
+    }
+  | { readonly do: "console"; readonly line: string }
+  | { readonly do: "fault"; readonly device: string; readonly fail: DriverFault }
+  /** Sets what a part measures, such as an SHT31's "celsius" and "humidity". */
+  | { readonly do: "part"; readonly device: string; readonly values: Readonly<Record<string, number>> }
+  | { readonly do: "power-cut"; readonly micros: number }
+  /** Takes no time: the power fails for `micros` once the next flash write has stored `afterBytes`. */
+  | { readonly do: "tear-write"; readonly afterBytes: number; readonly micros: number }
+  | { readonly do: "repeat"; readonly times: number; readonly steps: readonly Step[] }
+  | { readonly do: "expect"; readonly expectations: readonly Expectation[] };
+
+export interface Comparison {
+  readonly is: "<" | "<=" | "=" | ">=" | ">";
+  readonly value: number;
+}
+
+/**
+ * Counts and averages run from power-up. `microamps` is the present draw. `errors` are the contained ones. A crash fails
+ * the scenario unless a `crashes` expectation after it holds.
+ */
+export type Quantity =
+  | "boots"
+  | "wakes"
+  | "flashWrites"
+  | "errors"
+  | "crashes"
+  | "microamps"
+  | "averageMicroamps"
+  | "milliampHours"
+  | "batteryLifeDays";
+
+export type Expectation = Check & { readonly source?: SourceLine };
+
+export type Check =
+  | { readonly of: "state" | "cpu" | "typed"; readonly equals: string }
+  /** A rail is "on" or "off", a device (or "device.component") a level's name, and a pin "0", "1" or "floating". */
+  | { readonly of: "rail" | "device" | "setting" | "pin"; readonly name: string; readonly equals: string }
+  /** `console` is the output since the last `console` step, or since power-up; `error` is any contained error or crash. */
+  | { readonly of: "console" | "error"; readonly contains: string }
+  /** Without a name, the board's one display. */
+  | { readonly of: "display"; readonly name?: string; readonly contains: string }
+  | { readonly of: Quantity; readonly comparison: Comparison }
+  /** Trace entries since power-up of one kind, and of one name if that is given. */
+  | { readonly of: "events"; readonly kind: string; readonly name?: string; readonly comparison: Comparison };
