@@ -24,6 +24,11 @@ export interface Project {
 export interface AppEnvironment {
   /** The default export of one of `SIMULATED_MODULES`. Any other name throws, and says how to supply a stand-in. */
   require(specifier: string): unknown;
+  /**
+   * For a bundler to call at the top of each function and loop body. It ends the run, and throws, once the application
+   * has taken ten million such steps without returning to the event loop.
+   */
+  countStep(): void;
   /** One value for each of `SIMULATED_GLOBALS`. */
   readonly globals: Readonly<Record<(typeof SIMULATED_GLOBALS)[number], unknown>>;
 }
@@ -41,7 +46,7 @@ export const SIMULATED_MODULES = [
 
 export const SIMULATED_GLOBALS = ["trace", "device", "Date"] as const;
 
-/** Called each time the part gets power, so that it loses its state with its rail. */
+/** Called each time the part gets power, so that it loses its state with its rail, and once before that. */
 export type PartModelFactory = (context: PartContext) => PartModel;
 
 export interface PartContext {
@@ -52,6 +57,8 @@ export interface PartContext {
   pinLevel(index: number): Level | undefined;
   /** Drives the device's interrupt pin, or lets go of it. */
   driveInterrupt(level: Level | undefined): void;
+  /** Makes the transfer in progress take this much longer. */
+  stretchClock(micros: number): void;
 }
 
 /** One call is one I2C transfer. */

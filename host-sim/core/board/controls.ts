@@ -1,0 +1,109 @@
+/** Wires the board's buttons, keys, switches and interrupt lines to their nets, and finds them by name. */
+import type { KeypadConfig } from "../../../firmware/board.js";
+import type { Level, Pull } from "../../../hal/hal.js";
+import type { Instruments } from "../base/instruments.js";
+import type { BoardModel } from "../board-model.js";
+import type { Supply } from "../scenario.js";
+import { Contact } from "./contact.js";
+import type { Nets } from "./nets.js";
+
+/** The number in a name such as "GPIO4". */
+export function gpioNumber(name: string): number | undefined {
+  const match = /^GPIO(\d+)$/i.exec(name);
+  return match ? Number(match[1]) : undefined;
+}
+
+function opposite(level: Level): Level {
+  return level ? 0 : 1;
+}
+
+export class Controls {
+  /** Counts changes from outside the board. Whatever follows one is an answer to it, and not a loop. */
+  stimuli = 0;
+  private readonly keys = new Map<string, { readonly contact: Contact; readonly downLevel: Level }>();
+  private readonly lines = new Map<string, { readonly contact: Contact; readonly pin?: number }>();
+
+  constructor(
+    private readonly instruments: Instruments,
+    private readonly nets: Nets,
+    private readonly model: BoardModel,
+  ) {
+    const { buttons, switches, interrupts, keypad } = model.board;
+    for (const { name, pin, pull, trigger } of interrupts) {
+      this.addLine(name, pin, this.restLevel(pin, pull, trigger === "falling" || trigger === "low" ? 1 : 0));
+    }
+    for (const { name, pin, pull, activeLevel } of switches) {
+      this.addLine(name, pin, this.restLevel(pin, pull, opposite(activeLevel)));
+    }
+    if (keypad) this.addKeypad(keypad);
+    for (const { name, pin, activeLevel } of buttons) {
+      this.keys.set(name, { contact: this.addLine(name, pin, opposite(activeLevel)), downLevel: activeLevel });
+    }
+    for (const { name, level } of model.startLevels) this.lines.get(name)?.contact.move(level, 0);
+  }
+
+  /** Adds a line that is not one of the chip's pins. */
+  addPartPin(name: string, apply: (level: Level) => void): void {
+    this.lines.set(name, { contact: this.contact(1, apply) });
+  }
+
+  setKey(name: string, down: boolean, bounceMicros: number): void {
+    const key = this.keys.get(name);
+    key?.contact.move(down ? key.downLevel : opposite(key.downLevel), bounceMicros);
+  }
+
+  setSupply(supply: Supply): void {
+    for (const { name, role, activeLevel } of this.model.board.switches) {
+      if (role === "usb") this.line(name).move(supply === "usb" ? activeLevel : opposite(activeLevel), 0);
+    }
+  }
+
+  /** A pin that the board does not name gets a push-pull source when it is first asked for. */
+  line(name: string): Contact {
+    const pin = this.pinOf(name);
+    const known = this.lines.get(name) ?? [...this.lines.values()].find((line) => line.pin === pin);
+    if (known) return known.contact;
+    const contact = this.contact(this.nets.at(pin as number).level, this.nets.addSource(pin as number));
+    this.lines.set(name, { contact, pin });
+    return contact;
+  }
+
+  pinOf(name: string): number | undefined {
+    return this.lines.has(name) ? this.lines.get(name)?.pin : gpioNumber(name);
+  }
+
+  keysDown(): string[] {
+    return [...this.keys].filter(([, key]) => key.contact.level === key.downLevel).map(([name]) => name);
+  }
+
+  /** The level that a line's resistor gives it. With no resistor its source must be push-pull, resting at `inactive`. */
+  private restLevel(pin: number, pull: Pull, inactive: Level): Level {
+    const resistor = this.model.externalPulls.find((external) => external.pin === pin)?.to ?? pull;
+    if (resistor !== "none") return resistor === "up" ? 1 : 0;
+    return (this.nets.at(pin).restLevel ??= inactive);
+  }
+
+  private addLine(name: string, pin: number, openLevel: Level): Contact {
+    const drive = this.nets.addSource(pin);
+    const contact = this.contact(openLevel, (level) => drive(level === openLevel ? undefined : level));
+    this.lines.set(name, { contact, pin });
+    return contact;
+  }
+
+  private addKeypad({ rows, columns, keys, diodes }: KeypadConfig): void {
+    for (const pin of [...rows, ...columns]) this.nets.at(pin).slow = true;
+    keys.forEach((names, row) =>
+      names.forEach((name, column) => {
+        const close = this.nets.addLink(rows[row], columns[column], diodes);
+        this.keys.set(name, { contact: this.contact(0, (level) => close(level === 1)), downLevel: 1 });
+      }),
+    );
+  }
+
+  private contact(level: Level, apply: (level: Level) => void): Contact {
+    return new Contact(this.instruments, level, (applied) => {
+      this.stimuli++;
+      apply(applied);
+    });
+  }
+}

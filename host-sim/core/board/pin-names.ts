@@ -1,0 +1,33 @@
+/** What the board calls each pin, for the trace and for messages. */
+import type { Board } from "../../../firmware/board.js";
+
+export class PinNames {
+  private readonly names = new Map<number, string>();
+
+  constructor(board: Board) {
+    for (const { name, pin } of [...board.buttons, ...board.switches, ...board.interrupts]) this.add(pin, name);
+    board.keypad?.rows.forEach((pin, index) => this.add(pin, `keypad.row${index}`));
+    board.keypad?.columns.forEach((pin, index) => this.add(pin, `keypad.column${index}`));
+    this.add(board.battery?.pin, "battery");
+    for (const { name, pin } of board.rails) this.add(pin, `${name}.enable`);
+    for (const { name, data, clock } of board.buses) {
+      this.add(data, `${name}.data`);
+      this.add(clock, `${name}.clock`);
+    }
+    for (const { name, signalPins = [] } of board.devices)
+      for (const pin of signalPins) this.add(pin, `${name}.signal`);
+  }
+
+  name(pin: number): string {
+    return this.names.get(pin) ?? `GPIO${pin}`;
+  }
+
+  /** Such as "GPIO35 (power)". */
+  describe(pin: number): string {
+    return this.names.has(pin) ? `GPIO${pin} (${this.names.get(pin)})` : `GPIO${pin}`;
+  }
+
+  private add(pin: number | undefined, name: string): void {
+    if (pin !== undefined && !this.names.has(pin)) this.names.set(pin, name);
+  }
+}

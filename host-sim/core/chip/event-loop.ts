@@ -1,0 +1,195 @@
+/**
+ * One boot's task: Moddable's loop of timers and messages on a 1 ms tick, with ESP-IDF's automatic light sleep beneath it.
+ * Script takes no simulated time while it runs. It is charged a fixed time afterwards, and for each call that blocks.
+ */
+import type { Timeline } from "../base/timeline.js";
+import type { Hardware } from "./hardware.js";
+import { ENTRY_MICROS, IDLE_BEFORE_SLEEP_MICROS, ISR_MICROS, LONGEST_WAIT_MICROS, TICK_MICROS } from "./timing.js";
+
+/**
+ * Thrown through the program when its boot ends, and by any later use of that boot's hardware. On the chip that code
+ * would never run at all; here it can run, but cannot act.
+ */
+export const BOOT_ENDED: unknown = Object.freeze(new Error("This boot has ended"));
+
+const QUEUE_SLOTS = 10;
+/** Past this many looks at a clock or pin in one entry the program is busy-waiting, and each look takes time. */
+const FREE_POLLS = 1000;
+const POLL_MICROS = 10;
+const MOST_POLLS = 1_000_000;
+
+export interface LoopTimer {
+  /** True time. Infinity while it is stopped. */
+  dueMicros: number;
+  fire(): void;
+}
+
+export class EventLoop {
+  alive = true;
+  lightSleepAllowed = false;
+  /** When the serial port will have sent everything. */
+  sentMicros = 0;
+  /** Interrupts wait out a flash write, and the chip's waking. */
+  interruptsHeldMicros = 0;
+  /** In order of creation, which is the order in which those that are due together fire. */
+  readonly timers = new Set<LoopTimer>();
+  readonly startMicros: number;
+  private readonly timeline: Timeline;
+  private readonly wakeMicros: number;
+  private readonly messages: (() => void)[] = [];
+  private messagesDueMicros = 0;
+  private busyUntilMicros = 0;
+  private idleSinceMicros = 0;
+  private lastPassMicros: number;
+  private timersRanLast = false;
+  private polls = 0;
+
+  constructor(readonly hardware: Hardware) {
+    this.timeline = hardware.instruments.timeline;
+    this.startMicros = this.lastPassMicros = this.timeline.nowMicros;
+    this.wakeMicros = hardware.circuit.model.board.sleep.lightWakeMicros;
+  }
+
+  get nowMicros(): number {
+    return this.timeline.nowMicros;
+  }
+
+  get hasMessages(): boolean {
+    return this.messages.length > 0;
+  }
+
+  get queueIsFull(): boolean {
+    return this.messages.length >= QUEUE_SLOTS;
+  }
+
+  checkAlive(): void {
+    if (!this.alive) throw BOOT_ENDED;
+  }
+
+  /** The first tick at or after a true time. */
+  tickAtOrAfter(micros: number): number {
+    return this.startMicros + Math.ceil((micros - this.startMicros) / TICK_MICROS) * TICK_MICROS;
+  }
+
+  /** Blocks the program while the world goes on. */
+  spend(micros: number): void {
+    this.checkAlive();
+    if (micros > 0) this.timeline.advanceTo(this.nowMicros + Math.ceil(micros));
+  }
+
+  /** Called for each look at a clock or a pin, so that a busy-wait ends as it would on the chip. */
+  poll(): void {
+    this.checkAlive();
+    if (++this.polls <= FREE_POLLS) return;
+    this.spend(POLL_MICROS);
+    if (this.polls >= MOST_POLLS) this.haltSpin("on a clock or a pin for 10 s");
+  }
+
+  haltSpin(how: string): never {
+    this.hardware.instruments.violations.halt(
+      `The program spins ${how} without returning, which would hang the chip. Wait with a timer or an interrupt.`,
+    );
+    this.alive = false;
+    throw BOOT_ENDED;
+  }
+
+  /** An ISR's post does not switch tasks, so an idle loop sees it at the next tick. */
+  post(message: () => void): void {
+    if (!this.hasMessages) {
+      const idle = this.hardware.cpu.mode === "idle";
+      this.messagesDueMicros = idle ? this.tickAtOrAfter(this.nowMicros) : this.nowMicros;
+    }
+    this.messages.push(message);
+  }
+
+  /** Wakes the chip for an interrupt, and returns when the ISR will run. */
+  interrupt(): number {
+    this.wake();
+    this.idleSinceMicros = this.nowMicros;
+    return Math.ceil(Math.max(this.nowMicros + ISR_MICROS, this.interruptsHeldMicros));
+  }
+
+  /** When `advance` next has something to do. */
+  nextMicros(): number {
+    const { mode } = this.hardware.cpu;
+    if (mode === "active") return this.busyUntilMicros;
+    const workMicros = this.workMicros();
+    // The chip wakes early, so that its timers are on time.
+    if (mode === "light-sleep") return this.lightSleepAllowed ? workMicros - this.wakeMicros : this.nowMicros;
+    const sleepMicros = Math.max(this.idleSinceMicros + IDLE_BEFORE_SLEEP_MICROS, this.sentMicros, this.nowMicros);
+    const worthSleeping = this.lightSleepAllowed && workMicros - sleepMicros > this.wakeMicros + TICK_MICROS;
+    return worthSleeping ? sleepMicros : workMicros;
+  }
+
+  /** Changes mode, or returns the script that is to run next. */
+  advance(): (() => void) | undefined {
+    const { cpu, pinChecks, loopChecks } = this.hardware;
+    if (cpu.mode === "light-sleep") this.wake();
+    else if (this.workMicros() <= this.nowMicros) return this.takeWork();
+    else if (cpu.mode === "idle") this.setLightSleep(true);
+    else {
+      cpu.enter("idle");
+      this.idleSinceMicros = this.nowMicros;
+      pinChecks.idle(cpu.idleMegahertz);
+      loopChecks.onIdle();
+    }
+    return undefined;
+  }
+
+  beginEntry(): void {
+    this.wake();
+    this.hardware.cpu.enter("active");
+    this.hardware.loopChecks.onEntry();
+    this.polls = 0;
+  }
+
+  endEntry(): void {
+    this.busyUntilMicros = Math.ceil(Math.max(this.busyUntilMicros, this.nowMicros)) + ENTRY_MICROS;
+    this.lastPassMicros = this.nowMicros;
+    this.hardware.pinChecks.backFeed();
+  }
+
+  /** Lets the host ask the program a question without the asking taking any time. */
+  inspect<T>(question: () => T): T {
+    const { polls } = this;
+    this.polls = -Infinity;
+    try {
+      return question();
+    } finally {
+      this.polls = polls;
+    }
+  }
+
+  private workMicros(): number {
+    let micros = this.lastPassMicros + LONGEST_WAIT_MICROS;
+    if (this.hasMessages) micros = Math.min(micros, this.messagesDueMicros);
+    for (const { dueMicros } of this.timers) if (dueMicros < micros) micros = dueMicros;
+    return micros;
+  }
+
+  /** Timers come before messages, but a message always gets its turn between two passes over them. */
+  private takeWork(): () => void {
+    const due: LoopTimer[] = [];
+    for (const timer of this.timers) if (timer.dueMicros <= this.nowMicros) due.push(timer);
+    this.timersRanLast = !this.hasMessages || (due.length > 0 && !this.timersRanLast);
+    if (!this.timersRanLast) return this.messages.shift() as () => void;
+    return () => {
+      for (const timer of due) if (this.alive && this.timers.has(timer)) timer.fire();
+    };
+  }
+
+  private wake(): void {
+    if (this.hardware.cpu.mode !== "light-sleep") return;
+    this.busyUntilMicros = this.interruptsHeldMicros = Math.ceil(this.nowMicros + this.wakeMicros);
+    this.setLightSleep(false);
+  }
+
+  private setLightSleep(asleep: boolean): void {
+    const { cpu, circuit, pads, pinChecks } = this.hardware;
+    cpu.enter(asleep ? "light-sleep" : "active");
+    if (asleep) circuit.cause = "sleep";
+    pads.setLightSleep(asleep);
+    circuit.cause = "program";
+    if (asleep) pinChecks.lightSleep();
+  }
+}

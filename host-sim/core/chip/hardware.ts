@@ -1,0 +1,79 @@
+/** The chip's peripherals and the board around them: all that outlasts a boot. */
+import { RETAINED_BYTES } from "../../../hal/hal.js";
+import type { Instruments } from "../base/instruments.js";
+import { Circuit } from "../board/circuit.js";
+import type { Project } from "../project.js";
+import type { StartConditions } from "../scenario.js";
+import { Cpu } from "./cpu.js";
+import { Flash } from "./flash.js";
+import { LoopChecks } from "./loop-checks.js";
+import { Pads } from "./pads.js";
+import { PinChecks } from "./pin-checks.js";
+import { Terminal } from "./terminal.js";
+
+export class Hardware {
+  readonly circuit: Circuit;
+  readonly cpu: Cpu;
+  readonly pads: Pads;
+  readonly flash: Flash;
+  readonly terminal: Terminal;
+  readonly pinChecks: PinChecks;
+  readonly loopChecks: LoopChecks;
+  readonly retained = new Uint8Array(RETAINED_BYTES);
+  readonly startTicks: number;
+  /** Microseconds of the sleep clock in a true one. */
+  readonly rtcRate: number;
+  private poweredUpMicros = 0;
+  /** The date when the sleep clock read zero. */
+  private epochMicros: number | undefined;
+
+  constructor(
+    readonly instruments: Instruments,
+    project: Project,
+    start: StartConditions,
+  ) {
+    const { board, rtcDriftPpm = 0 } = project.model;
+    this.circuit = new Circuit(instruments, project, start);
+    this.cpu = new Cpu(instruments, project.model);
+    this.pads = new Pads(this.circuit.nets, board.chip);
+    this.flash = new Flash(instruments);
+    this.terminal = new Terminal(instruments);
+    this.pinChecks = new PinChecks(instruments.violations, this.circuit, this.pads);
+    this.loopChecks = new LoopChecks(instruments.violations, this.circuit.controls, board.sleep.bootMicros);
+    this.startTicks = start.startTicks ?? 0;
+    this.rtcRate = 1 + rtcDriftPpm / 1e6;
+    this.loseMemory();
+    if (start.unixSeconds !== undefined) this.setUnixSeconds(start.unixSeconds);
+  }
+
+  rtcMicros(): number {
+    return Math.floor((this.instruments.timeline.nowMicros - this.poweredUpMicros) * this.rtcRate);
+  }
+
+  unixMicros(): number | undefined {
+    return this.epochMicros === undefined ? undefined : this.epochMicros + this.rtcMicros();
+  }
+
+  setUnixSeconds(seconds: number): void {
+    this.epochMicros = seconds * 1e6 - this.rtcMicros();
+  }
+
+  powerUp(): void {
+    this.poweredUpMicros = this.instruments.timeline.nowMicros;
+    this.flash.onPowerUp();
+    this.circuit.setPowered(true);
+  }
+
+  powerDown(): void {
+    if (!this.circuit.powered) return;
+    this.cpu.enter("off");
+    this.circuit.setPowered(false);
+    this.pads.reset(false);
+    this.loseMemory();
+  }
+
+  private loseMemory(): void {
+    this.epochMicros = undefined;
+    for (let index = 0; index < RETAINED_BYTES; index++) this.retained[index] = this.instruments.random.below(256);
+  }
+}

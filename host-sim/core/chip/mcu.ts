@@ -1,0 +1,197 @@
+/** The chip's life: power-up, boot, a program's run, and each way in which that run ends. */
+import type { BootCause, DeepSleepPlan, ResetReason } from "../../../hal/hal.js";
+import { CHIPS } from "../../../hal/chips.js";
+import type { Timeline } from "../base/timeline.js";
+import { BOOT_ENDED, EventLoop } from "./event-loop.js";
+import type { Hardware } from "./hardware.js";
+import { ENTRY_MICROS } from "./timing.js";
+import { armedPins, wakingPins } from "./wake-sources.js";
+
+/** What runs on the chip. */
+export interface Software {
+  start(loop: EventLoop, cause: BootCause): void;
+  /** An entry's script and promise jobs have all run. */
+  onSettled(): void;
+  /** Who keeps the chip from a deeper sleep now. */
+  blocker(): string;
+  /** Something escaped, and the chip is about to restart. */
+  onAbort(kind: "exception" | "rejection", thrown: unknown): void;
+  onPowerLost(): void;
+}
+
+export class Mcu {
+  phase: "off" | "booting" | "running" | "deep-sleep" = "off";
+  boots = 0;
+  /** The running program's. */
+  loop: EventLoop | undefined;
+  private readonly timeline: Timeline;
+  /** When the present phase ends, unless that is "running". */
+  private phaseEndMicros = 0;
+  private phaseStartMicros = 0;
+  private uptimeMicros = 0;
+  private cause: BootCause = { reset: "power-on", timer: false, pins: [] };
+  private plan: DeepSleepPlan | undefined;
+  private wakePins: number[] = [];
+
+  constructor(
+    private readonly hardware: Hardware,
+    private readonly software: Software,
+  ) {
+    const { nets, model } = hardware.circuit;
+    this.timeline = hardware.instruments.timeline;
+    for (const pin of CHIPS[model.board.chip].wakePins) nets.at(pin).listeners.push(() => this.senseWakePins());
+    this.advance();
+  }
+
+  nextMicros(): number {
+    return Math.max(this.loop ? this.loop.nextMicros() : this.phaseEndMicros, this.timeline.nowMicros);
+  }
+
+  /** Does what is due. True if script ran, in which case its promise jobs must run before `finishEntry`. */
+  advance(): boolean {
+    if (this.phase === "off") this.powerUp();
+    else if (this.phase === "deep-sleep") this.wakeFromDeepSleep();
+    else {
+      const script = this.loop ? this.loop.advance() : this.finishBoot();
+      if (script) return this.run(script);
+    }
+    return false;
+  }
+
+  /** False if the supply gave way before the script could start. */
+  beginEntry(): boolean {
+    this.loop?.beginEntry();
+    this.checkSupply();
+    return this.loop !== undefined;
+  }
+
+  finishEntry(): void {
+    this.software.onSettled();
+    this.checkSupply();
+    if (!this.loop?.alive) return;
+    this.loop.endEntry();
+    this.hardware.instruments.meter.blame(this.loop.inspect(() => this.software.blocker()));
+  }
+
+  abort(kind: "exception" | "rejection", thrown: unknown): void {
+    if (thrown === BOOT_ENDED || !this.loop?.alive) return;
+    this.software.onAbort(kind, thrown);
+    if (this.loop) this.restart();
+  }
+
+  restart(): void {
+    this.loop?.spend(ENTRY_MICROS);
+    this.reset("software");
+  }
+
+  enterDeepSleep(plan: DeepSleepPlan): void {
+    const { circuit, cpu, pads, pinChecks, instruments, rtcRate } = this.hardware;
+    const { timerMicros = Infinity } = plan;
+    const armed = armedPins(plan);
+    this.endProgram();
+    this.enterPhase("deep-sleep", timerMicros / rtcRate);
+    cpu.enter("deep-sleep");
+    instruments.meter.blame("deep sleep");
+    circuit.cause = "sleep";
+    pads.enterDeepSleep(plan);
+    circuit.cause = "reset";
+    pinChecks.deepSleep(armed);
+    if (armed.length === 0 && timerMicros === Infinity) {
+      const message = "The chip went into deep sleep with no timer and no wake pin, so only a reset can end it.";
+      instruments.violations.report("no-wake-source", "", `${message} Set an alarm, or give a button "wake".`);
+    }
+    this.plan = plan;
+    this.senseWakePins();
+  }
+
+  cutPower(micros: number): void {
+    this.endProgram();
+    this.enterPhase("off", micros);
+    this.hardware.powerDown();
+    this.software.onPowerLost();
+  }
+
+  /** Resets a chip whose supply has sagged too far, and restarts one whose supply has recovered. */
+  checkSupply(): void {
+    const { circuit, instruments } = this.hardware;
+    if (this.phase === "off") {
+      if (this.phaseEndMicros === Infinity) this.enterPhase("off", 0);
+    } else if (!circuit.supply.carries(instruments.meter.microamps)) {
+      if (this.phase === "running") this.reset("brownout");
+      else this.cutPower(Infinity);
+    }
+  }
+
+  private run(script: () => void): boolean {
+    if (!this.beginEntry()) return false;
+    try {
+      script();
+    } catch (thrown) {
+      this.abort("exception", thrown);
+    }
+    return true;
+  }
+
+  private powerUp(): void {
+    const { supply, model } = this.hardware.circuit;
+    if (!supply.carries(model.board.sleep.bootMicroamps)) return this.enterPhase("off", Infinity);
+    this.hardware.instruments.meter.blame("boot");
+    this.hardware.powerUp();
+    this.startBoot({ reset: "power-on", timer: false, pins: [] });
+  }
+
+  private reset(reason: Extract<ResetReason, "software" | "brownout">): void {
+    this.endProgram();
+    this.hardware.pads.reset(reason === "software");
+    this.hardware.loopChecks.onReset(this.uptimeMicros, reason === "software" ? "restart" : reason);
+    this.startBoot({ reset: reason, timer: false, pins: [] });
+  }
+
+  private senseWakePins(): void {
+    if (!this.plan || this.wakePins.length > 0) return;
+    this.wakePins = wakingPins(this.plan, this.hardware.circuit.nets);
+    if (this.wakePins.length > 0) this.phaseEndMicros = this.timeline.nowMicros;
+  }
+
+  private wakeFromDeepSleep(): void {
+    const { circuit, loopChecks } = this.hardware;
+    const pins = this.wakePins;
+    const names = pins.map((pin) => circuit.names.describe(pin));
+    loopChecks.onDeepWake(this.timeline.nowMicros - this.phaseStartMicros, this.uptimeMicros, names);
+    this.startBoot({ reset: "deep-sleep", timer: pins.length === 0, pins });
+  }
+
+  private startBoot(cause: BootCause): void {
+    const { circuit, cpu, instruments } = this.hardware;
+    this.cause = cause;
+    this.enterPhase("booting", circuit.model.board.sleep.bootMicros);
+    instruments.meter.blame("boot");
+    instruments.trace.record("boot", cause.reset, ++this.boots);
+    cpu.startBoot();
+    this.checkSupply();
+  }
+
+  private finishBoot(): () => void {
+    const loop = (this.loop = new EventLoop(this.hardware));
+    this.enterPhase("running", Infinity);
+    this.hardware.circuit.cause = "program";
+    return () => this.software.start(loop, this.cause);
+  }
+
+  private endProgram(): void {
+    this.hardware.circuit.cause = "reset";
+    if (!this.loop) return;
+    this.uptimeMicros = this.timeline.nowMicros - this.loop.startMicros;
+    this.loop.alive = false;
+    this.loop = undefined;
+    this.hardware.terminal.hangUp();
+  }
+
+  private enterPhase(phase: Mcu["phase"], forMicros: number): void {
+    this.phase = phase;
+    this.phaseStartMicros = this.timeline.nowMicros;
+    this.phaseEndMicros = Math.ceil(this.phaseStartMicros + forMicros);
+    this.plan = undefined;
+    this.wakePins = [];
+  }
+}

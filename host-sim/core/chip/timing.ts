@@ -1,0 +1,14 @@
+/** How long the chip takes over things. docs/simulator.md explains each figure. */
+
+/** Charged for each entry into the program, whatever it does there. */
+export const ENTRY_MICROS = 250;
+export const TICK_MICROS = 1000;
+export const IDLE_BEFORE_SLEEP_MICROS = 3 * TICK_MICROS;
+/** Moddable's event loop never waits longer than this. */
+export const LONGEST_WAIT_MICROS = 3600e6;
+export const ISR_MICROS = 2;
+export const CONVERSION_MICROS = 50;
+/** Ten bits at 115,200 baud. */
+export const SERIAL_BYTE_MICROS = 87;
+export const FLASH_WRITE_MICROS = 2000;
+export const FLASH_ERASE_MICROS = 70_000;

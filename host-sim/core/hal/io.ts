@@ -1,0 +1,69 @@
+import type { I2COptions, Io, SerialListener, SerialPort } from "../../../hal/hal.js";
+import { encodeUtf8 } from "../base/text.js";
+import type { EventLoop } from "../chip/event-loop.js";
+import { refusal } from "../chip/pads.js";
+import { Adc, I2C, Pwm } from "../chip/peripherals.js";
+import { SERIAL_BYTE_MICROS } from "../chip/timing.js";
+import type { SimulatedPins } from "./pins.js";
+
+class Serial implements SerialPort {
+  private open = true;
+
+  constructor(
+    private readonly loop: EventLoop,
+    private readonly listener: SerialListener,
+  ) {
+    const { terminal } = loop.hardware;
+    if (terminal.receiver) throw refusal("openSerial", "UART0 is in use", "ESP_ERR_INVALID_STATE");
+    terminal.receiver = (bytes) => this.receive(bytes);
+  }
+
+  write(text: string): void {
+    const { loop } = this;
+    loop.checkAlive();
+    if (!this.open) throw new Error("The serial port is closed");
+    loop.sentMicros =
+      Math.ceil(Math.max(loop.sentMicros, loop.nowMicros)) + encodeUtf8(text).length * SERIAL_BYTE_MICROS;
+    loop.hardware.terminal.print("out", text);
+  }
+
+  close(): void {
+    this.loop.checkAlive();
+    if (this.open) this.loop.hardware.terminal.receiver = undefined;
+    this.open = false;
+  }
+
+  private receive(bytes: Uint8Array): void {
+    const heard = this.loop.hardware.cpu.mode === "light-sleep" ? new Uint8Array(0) : bytes;
+    this.loop.interrupt();
+    this.loop.post(() => {
+      if (this.open) this.listener.onBytes(heard);
+    });
+  }
+}
+
+export class SimulatedIo implements Io {
+  private readonly i2cPorts = new Set<I2C>();
+
+  constructor(
+    private readonly loop: EventLoop,
+    private readonly pins: SimulatedPins,
+  ) {}
+
+  openAnalog(pin: number): Adc {
+    return new Adc(this.loop, pin, (disturbed) => this.pins.glitch(disturbed));
+  }
+
+  openPwm(pin: number, hz: number): Pwm {
+    return new Pwm(this.loop, pin, hz);
+  }
+
+  openI2C({ data, clock, hz, address }: I2COptions): I2C {
+    return new I2C(this.loop, { data, clock, hz, address }, this.i2cPorts);
+  }
+
+  openSerial(listener: SerialListener): SerialPort {
+    this.loop.checkAlive();
+    return new Serial(this.loop, listener);
+  }
+}

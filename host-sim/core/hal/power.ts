@@ -1,0 +1,62 @@
+import { CRYSTAL_MEGAHERTZ } from "../../../hal/chips.js";
+import type { BootCause, DeepSleepPlan, Power } from "../../../hal/hal.js";
+import { BOOT_ENDED, type EventLoop } from "../chip/event-loop.js";
+import type { Mcu } from "../chip/mcu.js";
+import { refusal } from "../chip/pads.js";
+import { ENTRY_MICROS } from "../chip/timing.js";
+import { checkPlan } from "../chip/wake-sources.js";
+import { CHIP_DEFAULTS } from "../defaults.js";
+import type { SimulatedPins } from "./pins.js";
+
+export class SimulatedPower implements Power {
+  abortListener: { onAbort(reason: string): void } | undefined;
+
+  constructor(
+    private readonly mcu: Mcu,
+    private readonly loop: EventLoop,
+    private readonly pins: SimulatedPins,
+    readonly bootCause: BootCause,
+  ) {}
+
+  allowLightSleep(allowed: boolean): void {
+    this.loop.checkAlive();
+    this.loop.lightSleepAllowed = allowed;
+  }
+
+  setCpuMegahertz(idle: number, running: number): void {
+    this.loop.checkAlive();
+    if (!this.hasClock(idle) || !this.hasClock(running) || idle > running) {
+      throw refusal("setCpuMegahertz", `the chip cannot idle at ${idle} MHz and run at ${running} MHz`);
+    }
+    this.loop.hardware.cpu.setMegahertz(idle, running);
+  }
+
+  deepSleep(plan: DeepSleepPlan): void {
+    const { loop } = this;
+    loop.checkAlive();
+    checkPlan(loop.hardware.circuit.model.board.chip, loop.hardware.pads, plan);
+    // This entry's time passes here, which is the window in which an edge can beat the sleep.
+    loop.spend(Math.max(ENTRY_MICROS, loop.sentMicros - loop.nowMicros));
+    if (loop.hasMessages || this.pins.isrPending) return;
+    this.mcu.enterDeepSleep(plan);
+    throw BOOT_ENDED;
+  }
+
+  restart(): void {
+    this.loop.checkAlive();
+    this.mcu.restart();
+    throw BOOT_ENDED;
+  }
+
+  beforeAbort(listener: { onAbort(reason: string): void }): void {
+    this.loop.checkAlive();
+    this.abortListener = listener;
+  }
+
+  /** The PLL's clocks, and whole fractions of the crystal's. */
+  private hasClock(megahertz: number): boolean {
+    const { clocks } = CHIP_DEFAULTS[this.loop.hardware.circuit.model.board.chip];
+    if (clocks.some((clock) => clock.megahertz === megahertz)) return true;
+    return Number.isInteger(megahertz) && megahertz > 0 && CRYSTAL_MEGAHERTZ % megahertz === 0;
+  }
+}

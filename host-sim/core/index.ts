@@ -1,0 +1,10 @@
+/** The simulator. It uses no Node or browser API, so the same code runs under Node, in a page and on XS. */
+export type * from "./board-model.js";
+export * from "./defaults.js";
+export { BUILT_IN_PARTS } from "./parts/built-in.js";
+export * from "./project.js";
+export type * from "./report.js";
+export { checkSteps, ScenarioError, scenarioMicros, scenarioNames } from "./run/check-steps.js";
+export type { ScenarioNames, StepProblem } from "./run/check-steps.js";
+export type * from "./scenario.js";
+export { runScenario, Simulation, type RunOptions } from "./simulation.js";

@@ -1,0 +1,39 @@
+/** The steps of a scenario that take no time. */
+import type { Device } from "../board/device.js";
+import type { Hardware } from "../chip/hardware.js";
+import type { Mcu } from "../chip/mcu.js";
+import { DEFAULT_BOUNCE_MICROS } from "../defaults.js";
+import type { Action } from "../scenario.js";
+
+export type InstantAction = Exclude<Action, { do: "wait" | "press" | "power-cut" | "repeat" | "expect" }>;
+
+export function applyAction(action: InstantAction, hardware: Hardware, mcu: Mcu): void {
+  const { circuit, terminal, flash } = hardware;
+  const { controls, supply } = circuit;
+  switch (action.do) {
+    case "down":
+    case "up":
+      return controls.setKey(action.key, action.do === "down", action.bounceMicros ?? DEFAULT_BOUNCE_MICROS);
+    case "pin":
+      return controls.line(action.name).move(action.level, action.bounceMicros ?? 0);
+    case "pulse":
+      return controls.line(action.name).pulse(action.forMicros, action.everyMicros ?? 0, action.count ?? 1);
+    case "supply":
+      supply.setSource(action.supply);
+      controls.setSupply(action.supply);
+      return mcu.checkSupply();
+    case "battery":
+      supply.setBattery(action);
+      return mcu.checkSupply();
+    case "console":
+      controls.stimuli++;
+      return terminal.type(action.line);
+    case "fault":
+      (circuit.device(action.device) as Device).fault = action.fail;
+      return;
+    case "part":
+      return circuit.device(action.device)?.setValues(action.values);
+    case "tear-write":
+      flash.tear = action;
+  }
+}

@@ -1,0 +1,120 @@
+/** Finds the steps that do not fit a board, before any of them runs. */
+import { PIN_FACTS } from "../../../hal/pin-facts.js";
+import type { BoardModel } from "../board-model.js";
+import { partPinNames } from "../board/circuit.js";
+import { gpioNumber } from "../board/controls.js";
+import { componentsOf } from "../board/device.js";
+import { DEFAULT_PRESS_MICROS } from "../defaults.js";
+import type { Project } from "../project.js";
+import type { Expectation, SourceLine, Step } from "../scenario.js";
+
+export interface StepProblem {
+  readonly message: string;
+  readonly source?: SourceLine;
+  /** For a name that is unknown: that name, and those that would have been right. */
+  readonly name?: string;
+  readonly candidates?: readonly string[];
+}
+
+export class ScenarioError extends Error {
+  constructor(readonly problems: readonly StepProblem[]) {
+    super(
+      problems.map(({ source, message }) => (source ? `${source.file}:${source.line}: ` : "") + message).join("\n"),
+    );
+    this.name = "ScenarioError";
+  }
+}
+
+export interface ScenarioNames {
+  readonly keys: readonly string[];
+  /** "GPIO4" and its like are pins too. */
+  readonly pins: readonly string[];
+  readonly rails: readonly string[];
+  readonly devices: readonly string[];
+}
+
+export function scenarioNames({ board }: BoardModel): ScenarioNames {
+  const names = (list: readonly { name: string }[]): string[] => list.map(({ name }) => name);
+  const partPins = board.devices.flatMap(partPinNames);
+  return {
+    keys: [...names(board.buttons), ...(board.keypad?.keys.flat() ?? [])],
+    pins: [...names([...board.buttons, ...board.switches, ...board.interrupts]), ...partPins],
+    rails: names(board.rails),
+    devices: names(board.devices),
+  };
+}
+
+/** The simulated time that steps take. */
+export function scenarioMicros(steps: readonly Step[]): number {
+  let micros = 0;
+  for (const step of steps) {
+    if (step.do === "wait" || step.do === "power-cut") micros += step.micros;
+    else if (step.do === "press") micros += step.forMicros ?? DEFAULT_PRESS_MICROS;
+    else if (step.do === "repeat") micros += step.times * scenarioMicros(step.steps);
+  }
+  return micros;
+}
+
+class StepChecker {
+  readonly problems: StepProblem[] = [];
+  private readonly names: ScenarioNames;
+  private source: SourceLine | undefined;
+
+  constructor(private readonly model: BoardModel) {
+    this.names = scenarioNames(model);
+  }
+
+  checkStep(step: Step): void {
+    this.source = step.source;
+    for (const [key, value] of Object.entries(step)) {
+      if (typeof value === "number" && !(value >= 0 && value < Infinity)) this.report(`"${key}" cannot be ${value}`);
+    }
+    if ("key" in step) this.checkName("button or key", step.key, this.names.keys);
+    if ("name" in step) this.checkPin(step.name);
+    if ("device" in step) this.checkName("device", step.device, this.names.devices);
+    if (step.do === "pulse" && (step.count ?? 1) > 1 && !((step.everyMicros ?? 0) > step.forMicros)) {
+      this.report('Pulses need an "every" that is longer than their "for"');
+    }
+    if (step.do === "repeat") for (const inner of step.steps) this.checkStep(inner);
+    if (step.do === "expect") for (const expectation of step.expectations) this.checkExpectation(expectation, step);
+  }
+
+  private checkExpectation(expectation: Expectation, step: Step): void {
+    this.source = expectation.source ?? step.source;
+    const { devices } = this.model.board;
+    if (expectation.of === "rail") this.checkName("rail", expectation.name, this.names.rails);
+    else if (expectation.of === "pin") this.checkPin(expectation.name);
+    else if (expectation.of === "device") {
+      const components = devices.flatMap(componentsOf);
+      const found = components.find(({ label }) => label === expectation.name);
+      const labels = components.map(({ label }) => label);
+      if (found) this.checkName(`level of "${found.label}"`, expectation.equals, found.levels);
+      else this.checkName("device", expectation.name, labels);
+    } else if (expectation.of === "display") {
+      const parts = devices.filter(({ part }) => part !== undefined).map(({ name }) => name);
+      if (expectation.name !== undefined) this.checkName("display", expectation.name, parts);
+      else if (parts.length === 0) this.report('No device has a "part", so the board has no display to read');
+    }
+  }
+
+  private checkPin(name: string): void {
+    const pin = gpioNumber(name);
+    if (pin === undefined || !PIN_FACTS[this.model.board.chip].pins.includes(pin)) {
+      this.checkName("pin", name, this.names.pins);
+    }
+  }
+
+  private checkName(what: string, name: string, candidates: readonly string[]): void {
+    if (!candidates.includes(name)) this.report(`Unknown ${what} "${name}"`, { name, candidates });
+  }
+
+  private report(message: string, details?: Pick<StepProblem, "name" | "candidates">): void {
+    this.problems.push({ message, source: this.source, ...details });
+  }
+}
+
+export function checkSteps({ model }: Pick<Project, "model">, steps: readonly Step[]): StepProblem[] {
+  const checker = new StepChecker(model);
+  for (const step of steps) checker.checkStep(step);
+  return checker.problems;
+}

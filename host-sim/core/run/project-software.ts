@@ -1,0 +1,128 @@
+/** Starts the project's code at each boot, and remembers what the firmware reports across boots. */
+import { boot } from "../../../firmware/boot.js";
+import type { EventValue } from "../../../firmware/kernel/observer.js";
+import { ALL_PARTS } from "../../../firmware/parts/all.js";
+import type { BootCause } from "../../../hal/hal.js";
+import { describeThrown } from "../base/text.js";
+import type { Component, Device } from "../board/device.js";
+import { BOOT_ENDED, type EventLoop } from "../chip/event-loop.js";
+import type { Hardware } from "../chip/hardware.js";
+import { Mcu, type Software } from "../chip/mcu.js";
+import { SimulatedHal } from "../hal/simulated-hal.js";
+import { Environment } from "../moddable/environment.js";
+import { createDate } from "../moddable/time.js";
+import type { Host, Project, System } from "../project.js";
+import type { Blocker } from "../report.js";
+import { wrapDriver } from "./faults.js";
+
+const MOST_STEPS = 10_000_000;
+const KEPT_ERRORS = 100;
+
+export class ProjectSoftware implements Software {
+  readonly mcu: Mcu;
+  /** Those of the latest boot, which may have ended. */
+  hal: SimulatedHal | undefined;
+  system: System | undefined;
+  state = "";
+  typed = "";
+  crashes = 0;
+  /** The latest contained errors and crashes. */
+  readonly errors: string[] = [];
+  /** Of the application, since it was last entered. */
+  private steps = 0;
+  private readonly components = new Map<string, readonly [Device, Component]>();
+  private readonly parts: Project["parts"];
+  private readonly date: DateConstructor;
+
+  constructor(
+    private readonly hardware: Hardware,
+    private readonly project: Project,
+    private readonly host: Host,
+    private readonly onCrash: (message: string) => void,
+  ) {
+    this.parts = project.parts ?? Object.values(ALL_PARTS);
+    this.date = createDate(hardware, () => this.mcu.loop?.poll());
+    for (const device of hardware.circuit.devices) {
+      for (const component of device.components) this.components.set(component.label, [device, component]);
+    }
+    this.mcu = new Mcu(hardware, this);
+  }
+
+  start(loop: EventLoop, cause: BootCause): void {
+    const { model, program, loadApp } = this.project;
+    const hal = (this.hal = new SimulatedHal(this.mcu, loop, cause));
+    const environment = new Environment({ loop, io: hal.io }, this.date, () => this.countStep(loop));
+    this.system = undefined;
+    if (program) return void program(hal, environment);
+    const app = loadApp?.(environment);
+    this.system = boot(hal, model.board, {
+      parts: this.parts,
+      app: (system) => app?.((this.system = system)),
+      observer: { onEvent: (kind, name, value, error) => loop.alive && this.observe(kind, name, value, error) },
+      wrapDriver: (name, driver) => wrapDriver(loop, this.hardware.circuit.device(name) as Device, driver),
+    });
+  }
+
+  onSettled(): void {
+    this.steps = 0;
+  }
+
+  blocker(): string {
+    return this.whyAwake()[0]?.owner ?? "program";
+  }
+
+  whyAwake(): readonly Blocker[] {
+    return this.ask((system) => system.sleep.whyAwake()) ?? [];
+  }
+
+  /** Undefined while no firmware runs. */
+  ask<T>(question: (system: System) => T): T | undefined {
+    const { system } = this;
+    const { loop } = this.mcu;
+    return system && loop?.alive ? loop.inspect(() => question(system)) : undefined;
+  }
+
+  onAbort(kind: "exception" | "rejection", thrown: unknown): void {
+    const message = this.locate(describeThrown(thrown), thrown);
+    this.crashes++;
+    this.hardware.instruments.trace.record("abort", kind, message);
+    this.keepError(message);
+    this.onCrash(message);
+    try {
+      this.hal?.power.abortListener?.onAbort(describeThrown(thrown));
+    } catch {
+      // The chip restarts whatever becomes of the listener.
+    }
+  }
+
+  onPowerLost(): void {
+    this.state = "";
+    this.system = undefined;
+  }
+
+  private observe(kind: string, name: string, value: EventValue, error: unknown): void {
+    const shown = kind === "error" ? this.locate(String(value), error) : value;
+    this.hardware.instruments.trace.record(kind, name, shown);
+    if (kind === "state") this.state = name;
+    else if (kind === "key" && value === "down") this.typed += name;
+    else if (kind === "error") this.keepError(`${name}: ${shown}`);
+    else if (kind === "device") {
+      const found = this.components.get(name);
+      found?.[0].setLevel(found[1], String(value));
+    }
+  }
+
+  private countStep(loop: EventLoop): void {
+    if (!loop.alive) throw BOOT_ENDED;
+    if (++this.steps > MOST_STEPS) loop.haltSpin(this.locate(`for ${MOST_STEPS} steps`, new Error()));
+  }
+
+  private locate(message: string, error: unknown): string {
+    const place = error === undefined ? undefined : this.host.locate?.(error);
+    return place ? `${message} (${place})` : message;
+  }
+
+  private keepError(message: string): void {
+    if (this.errors.push(message) > KEPT_ERRORS) this.errors.shift();
+  }
+}

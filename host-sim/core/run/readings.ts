@@ -1,0 +1,82 @@
+/** What can be measured on a simulated board at one moment, for expectations, snapshots and reports. */
+import type { Level } from "../../../hal/hal.js";
+import type { Hardware } from "../chip/hardware.js";
+import type { Counts, Snapshot } from "../report.js";
+import type { ProjectSoftware } from "./project-software.js";
+
+export class Readings {
+  constructor(
+    readonly hardware: Hardware,
+    readonly software: ProjectSoftware,
+  ) {}
+
+  counts(): Counts {
+    const { cpu, flash, instruments } = this.hardware;
+    const { mcu, crashes } = this.software;
+    const errors = instruments.trace.count("error");
+    return { boots: mcu.boots, wakes: cpu.wakes, flashWrites: flash.writes, errors, crashes };
+  }
+
+  deviceLevels(): Map<string, string> {
+    const levels = new Map<string, string>();
+    for (const { components } of this.hardware.circuit.devices) {
+      for (const { label, level } of components) levels.set(label, level);
+    }
+    return levels;
+  }
+
+  /** A display without power shows nothing. */
+  displays(): Map<string, readonly string[]> {
+    const displays = new Map<string, readonly string[]>();
+    for (const { config, part, isDisplay } of this.hardware.circuit.devices) {
+      if (isDisplay) displays.set(config.name, part?.lines?.() ?? []);
+    }
+    return displays;
+  }
+
+  pin(name: string): string {
+    const { controls, nets } = this.hardware.circuit;
+    const pin = controls.pinOf(name);
+    if (pin === undefined) return String(controls.line(name).level);
+    return nets.at(pin).floating ? "floating" : String(nets.at(pin).level);
+  }
+
+  /** While the chip sleeps or boots, as the last firmware to run left it. */
+  setting(name: string): string {
+    const { system } = this.software;
+    if (!system?.has("policy")) return "unknown, as no policy has run";
+    try {
+      return String(system.settings.get(name));
+    } catch (error) {
+      return `unknown: ${(error as Error).message}`;
+    }
+  }
+
+  snapshot(): Snapshot {
+    const { circuit, cpu, instruments } = this.hardware;
+    const { controls, supply, model } = circuit;
+    const { software } = this;
+    const switches = model.board.switches.map(({ name }): [string, Level] => [name, controls.line(name).level]);
+    return {
+      nowMicros: instruments.timeline.nowMicros,
+      state: software.state,
+      nextTimeout: software.ask((system) => (system.has("policy") ? system.policy.nextTimeout() : undefined)),
+      cpu: cpu.mode,
+      booting: software.mcu.phase === "booting",
+      supply: supply.source,
+      batteryMillivolts: supply.millivolts,
+      rails: circuit.railStates(),
+      devices: Object.fromEntries(this.deviceLevels()),
+      displays: Object.fromEntries(this.displays()),
+      down: controls.keysDown(),
+      switches: Object.fromEntries(switches),
+      typed: software.typed,
+      whyAwake: software.whyAwake(),
+      microamps: instruments.meter.microamps,
+      counts: this.counts(),
+      energy: instruments.meter.energy(),
+      violations: [...instruments.violations.list],
+      halted: instruments.violations.halted,
+    };
+  }
+}

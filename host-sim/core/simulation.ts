@@ -1,0 +1,234 @@
+/** One board, from power-up, under a host's control. It jumps from event to event. */
+import type { Hal } from "../../hal/hal.js";
+import type { Instruments } from "./base/instruments.js";
+import { Meter } from "./base/meter.js";
+import { Random } from "./base/random.js";
+import { Timeline } from "./base/timeline.js";
+import { Trace } from "./base/trace.js";
+import { Violations } from "./base/violations.js";
+import { BOOT_ENDED } from "./chip/event-loop.js";
+import { Hardware } from "./chip/hardware.js";
+import { DEFAULT_PRESS_MICROS, DEFAULT_TRACE_LIMIT } from "./defaults.js";
+import type { Host, Project, System } from "./project.js";
+import type { Report, Snapshot, TraceEntry } from "./report.js";
+import { applyAction } from "./run/actions.js";
+import { checkSteps, ScenarioError } from "./run/check-steps.js";
+import { ProjectSoftware } from "./run/project-software.js";
+import { Readings } from "./run/readings.js";
+import { describeFailure, Verdict } from "./run/verdict.js";
+import type { Scenario, StartConditions, Step } from "./scenario.js";
+
+const EVENTS_PER_PROGRESS = 4096;
+
+export interface RunOptions {
+  /** How many of the latest trace entries are kept. The listeners get them all. */
+  readonly traceLimit?: number;
+  readonly onTrace?: (entry: TraceEntry) => void;
+  /** The whole board's current, each time it changes. */
+  readonly onCurrent?: (atMicros: number, microamps: number) => void;
+  /** Called every few thousand events. */
+  readonly onProgress?: (nowMicros: number) => void;
+}
+
+export class Simulation {
+  private readonly instruments: Instruments;
+  private readonly hardware: Hardware;
+  private readonly software: ProjectSoftware;
+  private readonly readings: Readings;
+  private readonly verdict: Verdict;
+  /** Where the steps so far end. A call that blocks can carry the clock past it, but does not delay later steps. */
+  private plannedMicros = 0;
+  private events = 0;
+  private busy = false;
+
+  constructor(
+    private readonly project: Project,
+    private readonly host: Host,
+    private readonly options: RunOptions & StartConditions = {},
+  ) {
+    const timeline = new Timeline();
+    const trace = new Trace(timeline, options.traceLimit ?? DEFAULT_TRACE_LIMIT, options.onTrace);
+    const meter = new Meter(timeline, project.model.cell, options.onCurrent);
+    const violations = new Violations(timeline, trace);
+    this.instruments = { timeline, trace, meter, violations, random: new Random(options.seed ?? 1) };
+    this.verdict = new Verdict(this.instruments);
+    this.hardware = new Hardware(this.instruments, project, options);
+    this.software = new ProjectSoftware(this.hardware, project, host, (message) => this.verdict.onCrash(message));
+    this.readings = new Readings(this.hardware, this.software);
+  }
+
+  get nowMicros(): number {
+    return this.instruments.timeline.nowMicros;
+  }
+
+  /** The running firmware, to look at. Change it through `call`. Undefined while the chip boots, sleeps deeply or is off. */
+  get system(): System | undefined {
+    return this.software.ask((system) => system);
+  }
+
+  /** The memory itself, which may be changed. */
+  get retained(): Uint8Array {
+    return this.hardware.retained;
+  }
+
+  /** The store itself, which may be changed. */
+  get flash(): Map<string, Uint8Array> {
+    return this.hardware.flash.keys;
+  }
+
+  get trace(): TraceEntry[] {
+    return this.instruments.trace.entries();
+  }
+
+  /** Does the steps in order. If any of them does not fit the board, it does none and throws a `ScenarioError`. */
+  async step(steps: Step | readonly Step[]): Promise<void> {
+    const list = "do" in steps ? [steps] : steps;
+    const problems = checkSteps(this.project, list);
+    if (problems.length > 0) throw new ScenarioError(problems);
+    await this.exclusively(() => this.runSteps(list));
+  }
+
+  async run(micros: number): Promise<void> {
+    if (!(micros >= 0 && micros < Infinity)) throw new RangeError(`A simulation cannot run for ${micros} us`);
+    await this.exclusively(() => this.wait(micros));
+  }
+
+  /** Runs until the trace gains an entry, or for `limitMicros` if that is sooner. */
+  async runToNextEvent(limitMicros: number): Promise<void> {
+    const { trace } = this.instruments;
+    const { length } = trace;
+    await this.exclusively(async () => {
+      await this.runUntil(this.nowMicros + limitMicros, () => trace.length > length);
+      await this.runUntil(this.nowMicros);
+    });
+  }
+
+  /**
+   * Enters the firmware now, as a callback would, and then lets its promise jobs run. What `enter` throws is thrown here.
+   * Time stands still meanwhile, so wrap in an object any promise that needs time to settle.
+   */
+  call<T>(enter: (system: System) => T): Promise<T> {
+    return this.enter(this.system, enter);
+  }
+
+  callHal<T>(enter: (hal: Hal) => T): Promise<T> {
+    return this.enter(this.software.mcu.loop && this.software.hal, enter);
+  }
+
+  snapshot(): Snapshot {
+    return this.readings.snapshot();
+  }
+
+  report(name: string): Report {
+    const { state, cpu, rails, typed, counts, energy, violations } = this.snapshot();
+    const { failures } = this.verdict;
+    return {
+      format: 1,
+      name,
+      passed: failures.length === 0 && violations.length === 0,
+      failures: failures.map(describeFailure),
+      failureDetails: failures,
+      violations,
+      durationMicros: this.nowMicros,
+      final: { state, cpu, rails, typed },
+      counts,
+      energy,
+      trace: this.trace,
+      traceDropped: this.instruments.trace.dropped,
+    };
+  }
+
+  private async exclusively<T>(work: () => Promise<T>): Promise<T> {
+    if (this.busy) throw new Error("The simulation is already running: await each call before the next");
+    this.busy = true;
+    this.plannedMicros = this.nowMicros;
+    const stopWatching = this.host.watchRejections?.((reason) => this.software.mcu.abort("rejection", reason));
+    try {
+      return await work();
+    } finally {
+      stopWatching?.();
+      this.busy = false;
+    }
+  }
+
+  private enter<Target, T>(target: Target | undefined, enter: (target: Target) => T): Promise<T> {
+    const { mcu } = this.software;
+    return this.exclusively(async () => {
+      if (!target || !mcu.beginEntry()) throw new Error(`No program is running: the chip's phase is "${mcu.phase}"`);
+      try {
+        return enter(target);
+      } catch (thrown) {
+        if (thrown !== BOOT_ENDED) throw thrown;
+        return undefined as T;
+      } finally {
+        await this.host.settle();
+        mcu.finishEntry();
+      }
+    });
+  }
+
+  private async runSteps(steps: readonly Step[]): Promise<void> {
+    const { hardware, verdict } = this;
+    const { mcu } = this.software;
+    for (const step of steps) {
+      if (this.halted) return;
+      this.countEvent();
+      verdict.source = step.source;
+      if (step.do === "wait") await this.wait(step.micros);
+      else if (step.do === "press") {
+        applyAction({ ...step, do: "down" }, hardware, mcu);
+        await this.wait(step.forMicros ?? DEFAULT_PRESS_MICROS);
+        applyAction({ ...step, do: "up" }, hardware, mcu);
+      } else if (step.do === "power-cut") {
+        mcu.cutPower(Math.max(0, this.plannedMicros + step.micros - this.nowMicros));
+        await this.wait(step.micros);
+      } else if (step.do === "repeat") {
+        for (let done = 0; done < step.times && !this.halted; done++) await this.runSteps(step.steps);
+      } else if (step.do === "expect") {
+        for (const expectation of step.expectations) verdict.expect(expectation, this.readings);
+      } else applyAction(step, hardware, mcu);
+    }
+  }
+
+  private get halted(): boolean {
+    return this.instruments.violations.halted !== undefined;
+  }
+
+  private wait(micros: number): Promise<void> {
+    return this.runUntil((this.plannedMicros += micros));
+  }
+
+  private async runUntil(untilMicros: number, isDone?: () => boolean): Promise<void> {
+    const { timeline } = this.instruments;
+    const { mcu } = this.software;
+    while (!this.halted && !isDone?.()) {
+      const chipMicros = mcu.nextMicros();
+      if (Math.min(chipMicros, timeline.nextMicros) > untilMicros) return timeline.advanceTo(untilMicros);
+      this.countEvent();
+      if (timeline.nextMicros <= chipMicros) timeline.runNext();
+      else {
+        timeline.advanceTo(chipMicros);
+        if (!mcu.advance()) continue;
+        await this.host.settle();
+        mcu.finishEntry();
+      }
+    }
+  }
+
+  private countEvent(): void {
+    if (++this.events % EVENTS_PER_PROGRESS === 0) this.options.onProgress?.(this.nowMicros);
+  }
+}
+
+/** Throws a `ScenarioError`, and runs nothing, if a step does not fit the board. */
+export async function runScenario(
+  project: Project,
+  scenario: Scenario,
+  host: Host,
+  options: RunOptions = {},
+): Promise<Report> {
+  const { name, steps, ...start } = scenario;
+  const simulation = new Simulation(project, host, { ...start, ...options });
+  await simulation.step(steps);
+  return simulation.report(name);
+}
