@@ -1,0 +1,118 @@
+/** Mistakes in buttons, switches, the keypad, the battery and the clocks that no single value shows. */
+import type { Board, KeypadConfig } from "../../../firmware/board.js";
+import { CHIP_DEFAULTS } from "../../core/defaults.js";
+import { quote } from "../problems.js";
+import { valueAt, type Path, type Source } from "../source.js";
+import { interruptEntries } from "./compile-inputs.js";
+import type { BoardFile } from "./schema.js";
+
+const ADC_FULL_SCALE_MILLIVOLTS = 2450;
+
+export function checkInputs(source: Source, file: BoardFile, board: Board): void {
+  checkContacts(source, file, board);
+  checkInputNames(source, file, board);
+  if (board.keypad) checkKeypad(source, file, board.keypad);
+  checkBattery(source, file, board);
+  checkClocks(source, file);
+}
+
+function checkContacts(source: Source, file: BoardFile, board: Board): void {
+  const roles = new Map<string, string>();
+  for (const group of ["buttons", "switches"] as const) {
+    for (const { name, role, pull, activeLevel, wake } of board[group]) {
+      const path = [group, name];
+      if (role && roles.has(role))
+        source.error([...path, "role"], `${quote(roles.get(role))} already has the role "${role}".`);
+      else if (role) roles.set(role, name);
+      if (role === "power" && !wake)
+        source.error([...path, "wake"], "The power button must wake the board, or nothing could switch it on.");
+
+      const external = file[group]?.[name].externalPull?.to;
+      const [rest, active] = activeLevel ? ["down", "up"] : ["up", "down"];
+      if (external && pull !== "none" && pull !== external)
+        source.error(
+          [...path, "pull"],
+          `The internal pull-${pull} fights the external pull-${external}. Leave "pull" out.`,
+        );
+      else if (group === "buttons" && (external ?? pull) === active)
+        source.error(
+          path,
+          `Its pull-${active} makes it read as pressed for ever. Pull it ${rest}, or change "activeLevel".`,
+        );
+      else if (group === "buttons" && (external ?? pull) === "none")
+        source.error(
+          [...path, "pull"],
+          `It has no pull, so it floats when released. Use "${rest}", or give an "externalPull".`,
+        );
+    }
+  }
+}
+
+/** Scenarios and events refer to all of these by name alone. */
+function checkInputNames(source: Source, file: BoardFile, board: Board): void {
+  const taken = new Map<string, string>();
+  const claim = (name: string, kind: string, path: Path): void => {
+    if (taken.has(name)) source.error(path, `${quote(name)} is already the name of ${taken.get(name)}.`);
+    else taken.set(name, kind);
+  };
+  for (const { name } of board.buttons) claim(name, "a button", ["buttons", name]);
+  for (const { name } of board.switches) claim(name, "a switch", ["switches", name]);
+  for (const { name, path } of interruptEntries(file)) claim(name, "an interrupt", path);
+  board.keypad?.keys.forEach((keys, row) => keys.forEach((key) => claim(key, "a key", ["keypad", "keys", row])));
+}
+
+function checkKeypad(source: Source, file: BoardFile, { rows, columns, keys, pull }: KeypadConfig): void {
+  if (keys.length !== rows.length)
+    source.error(["keypad", "keys"], `There are ${keys.length} rows of keys for ${rows.length} row pins.`);
+  keys.forEach(({ length }, row) => {
+    if (length !== columns.length)
+      source.error(["keypad", "keys", row], `There are ${length} keys for ${columns.length} column pins.`);
+  });
+  const external = file.keypad?.externalPull?.to;
+  if (external === "up")
+    source.error(["keypad", "externalPull"], "The rows are driven high, so the columns must be pulled down.");
+  if (pull === "none" && !external)
+    source.error(["keypad", "pull"], 'The columns have no pull, so they float. Use "down", or give an "externalPull".');
+}
+
+function checkBattery(source: Source, file: BoardFile, { battery }: Board): void {
+  if (!battery) {
+    if (file.battery?.divider && valueAt(source.value, ["battery", "pin"]) === undefined)
+      source.error(["battery"], '"pin" is missing: a divider needs a pin that measures it.');
+    return;
+  }
+  const { criticalMillivolts: critical, lowMillivolts: low, recoveredMillivolts: recovered, curve } = battery;
+  if (critical >= low || low >= recovered)
+    source.error(
+      ["battery"],
+      `"critical" (${critical} mV), "low" (${low} mV) and "recovered" (${recovered} mV) must rise in that order.`,
+    );
+  if (
+    curve.some(
+      ([millivolts, percent], index) =>
+        index > 0 && (millivolts === curve[index - 1][0] || percent < curve[index - 1][1]),
+    )
+  )
+    source.error(
+      ["battery", "curve"],
+      "Each point needs its own voltage, and the charge cannot fall as the voltage rises.",
+    );
+
+  const path = ["battery", "divider"];
+  if (!file.battery?.divider && valueAt(source.value, path) !== undefined) return;
+  const highest = Math.floor(ADC_FULL_SCALE_MILLIVOLTS * battery.dividerRatio);
+  const clips = `The ADC reads at most ${ADC_FULL_SCALE_MILLIVOLTS} mV, so it cannot see a cell above ${highest} mV. Divide the voltage further.`;
+  if (highest <= recovered) source.error(path, clips);
+  else if (highest < curve[curve.length - 1][0]) source.warn(path, clips);
+}
+
+function checkClocks(source: Source, { chip, cpu }: BoardFile): void {
+  const offered = CHIP_DEFAULTS[chip].clocks.map(({ megahertz }) => megahertz);
+  cpu?.clocks.forEach(({ speed }, index) => {
+    const path = ["cpu", "clocks", index];
+    if (!offered.includes(speed / 1e6))
+      source.error(path, `The ${chip} runs at ${offered.join(", ")} MHz, not ${speed / 1e6}.`);
+    else if (cpu.clocks.findIndex((other) => other.speed === speed) < index)
+      source.error(path, "This clock is listed twice.");
+  });
+}

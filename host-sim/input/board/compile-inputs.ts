@@ -1,0 +1,114 @@
+/** Buttons, switches, interrupt lines, the keypad and the battery, with their defaults. */
+import type {
+  BatteryConfig,
+  ButtonConfig,
+  ContactConfig,
+  InterruptConfig,
+  KeypadConfig,
+  SwitchConfig,
+} from "../../../firmware/board.js";
+import type { Level, Pull } from "../../../hal/hal.js";
+import type { Path } from "../source.js";
+import { entriesOf, type BatteryEntry, type BoardFile, type InterruptEntry, type KeypadEntry } from "./schema.js";
+
+const DEBOUNCE_MICROS = 20_000;
+
+/** A single lithium-ion or lithium-polymer cell under a light load. */
+const LITHIUM_ION_CURVE: BatteryConfig["curve"] = [
+  [3300, 0],
+  [3500, 5],
+  [3680, 10],
+  [3740, 20],
+  [3790, 40],
+  [3870, 60],
+  [4020, 80],
+  [4200, 100],
+];
+
+type InputEntry = Pick<InterruptEntry, "pin" | "pull" | "externalPull" | "wake">;
+type ContactEntry = InputEntry & { activeLevel?: Level; debounce?: number };
+
+function pullOf(entry: InputEntry, activeLevel: Level): Pull {
+  if (entry.pull) return entry.pull;
+  if (entry.externalPull) return "none";
+  return activeLevel === 0 ? "up" : "down";
+}
+
+function contact(name: string, entry: ContactEntry, usualLevel: Level, usuallyWakes: boolean): ContactConfig {
+  const activeLevel = entry.activeLevel ?? usualLevel;
+  return {
+    name,
+    pin: entry.pin,
+    pull: pullOf(entry, activeLevel),
+    activeLevel,
+    debounceMicros: entry.debounce ?? DEBOUNCE_MICROS,
+    wake: entry.wake ?? usuallyWakes,
+  };
+}
+
+export function compileButtons(file: BoardFile): ButtonConfig[] {
+  return entriesOf(file.buttons).map(([name, entry]) => ({ ...contact(name, entry, 0, true), role: entry.role }));
+}
+
+export function compileSwitches(file: BoardFile): SwitchConfig[] {
+  return entriesOf(file.switches).map(([name, entry]) => ({ ...contact(name, entry, 1, false), role: entry.role }));
+}
+
+/** The board's own lines, then those of its devices. */
+export function interruptEntries(file: BoardFile): { name: string; entry: InterruptEntry; path: Path }[] {
+  return [
+    ...entriesOf(file.interrupts).map(([name, entry]) => ({ name, entry, path: ["interrupts", name] })),
+    ...entriesOf(file.devices).flatMap(([name, { interrupt }]) =>
+      interrupt ? [{ name, entry: interrupt, path: ["devices", name, "interrupt"] }] : [],
+    ),
+  ];
+}
+
+export function compileInterrupts(file: BoardFile): InterruptConfig[] {
+  const lines = interruptEntries(file);
+  // A resistor that one of a shared pin's lines declares serves them all.
+  const resistors = new Map(
+    lines.flatMap(({ entry }) => (entry.externalPull ? [[entry.pin, entry.externalPull]] : [])),
+  );
+  return lines.map(({ name, entry }) => ({
+    name,
+    pin: entry.pin,
+    pull: pullOf(
+      { ...entry, externalPull: resistors.get(entry.pin) },
+      ["rising", "high"].includes(entry.trigger) ? 1 : 0,
+    ),
+    trigger: entry.trigger,
+    wake: entry.wake ?? false,
+    maxEdgesPerSecond: entry.maxEdgesPerSecond,
+  }));
+}
+
+export function compileKeypad(entry: KeypadEntry): KeypadConfig {
+  const characters = (row: string): string[] => Array.from(new Intl.Segmenter().segment(row), ({ segment }) => segment);
+  return {
+    rows: entry.rows,
+    columns: entry.columns,
+    keys: entry.keys.map((row) => (typeof row === "string" ? characters(row) : row)),
+    pull: entry.pull ?? (entry.externalPull ? "none" : "down"),
+    diodes: entry.diodes ?? false,
+    debounceMicros: entry.debounce ?? DEBOUNCE_MICROS,
+    scanMicros: entry.scanInterval ?? 5000,
+    settleMicros: entry.settleTime ?? 50,
+    wake: entry.wake ?? true,
+  };
+}
+
+export function compileBattery(entry: BatteryEntry): BatteryConfig | undefined {
+  if (entry.pin === undefined) return undefined;
+  const { divider, curve } = entry;
+  return {
+    pin: entry.pin,
+    dividerRatio: divider ? (divider.top + divider.bottom) / divider.bottom : 1,
+    lowMillivolts: entry.low ?? 3500,
+    criticalMillivolts: entry.critical ?? 3300,
+    recoveredMillivolts: entry.recovered ?? 3700,
+    sampleMicros: entry.sampleInterval ?? 60e6,
+    curve:
+      curve?.map(({ voltage, charge }) => [voltage, charge] as const).sort(([a], [b]) => a - b) ?? LITHIUM_ION_CURVE,
+  };
+}

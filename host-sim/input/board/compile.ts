@@ -1,0 +1,146 @@
+/** A board file, once read, to the firmware's `Board` and the simulator's `BoardModel`. */
+import type { Board, PolicyConfig, TimeoutsConfig } from "../../../firmware/board.js";
+import { DEVICE_STATES } from "../../../firmware/devices/levels.js";
+import type { BoardModel, CellModel, ExternalPull } from "../../core/board-model.js";
+import { CHIP_DEFAULTS, DEFAULT_BOOT_MICROS, DEFAULT_CELL, type ChipDefaults } from "../../core/defaults.js";
+import { compileDeviceCurrents, compileDevices, compileRails } from "./compile-devices.js";
+import {
+  compileBattery,
+  compileButtons,
+  compileInterrupts,
+  compileKeypad,
+  compileSwitches,
+  interruptEntries,
+} from "./compile-inputs.js";
+import { entriesOf, type BatteryEntry, type BoardFile, type TimeoutsEntry } from "./schema.js";
+
+export function compileModel(file: BoardFile): BoardModel {
+  const divider = file.battery?.divider;
+  const lines = [...entriesOf(file.switches).map(([name, entry]) => ({ name, entry })), ...interruptEntries(file)];
+  const model: BoardModel = {
+    name: file.name ?? "Board",
+    board: compileFirmwareBoard(file),
+    idleCurrents: compileClocks(file).map(({ megahertz, idleMicroamps }) => ({ megahertz, microamps: idleMicroamps })),
+    externalPulls: compileExternalPulls(file),
+    startLevels: lines.flatMap(({ name, entry }) =>
+      entry.startsAt === undefined ? [] : [{ name, level: entry.startsAt }],
+    ),
+    divider: divider && { topOhms: divider.top, bottomOhms: divider.bottom },
+    cell: compileCell(file.battery ?? {}),
+    rails: entriesOf(file.rails).map(([name, { load, quiescent, driftsTo }]) => ({
+      name,
+      loadMicroamps: load,
+      quiescentMicroamps: quiescent,
+      driftsTo,
+    })),
+    deviceCurrents: compileDeviceCurrents(file),
+    rtcDriftPpm: file.sleep?.clockDriftPpm,
+  };
+  // The chip gets the board as JSON, so the simulator does too: what was left out is absent, not undefined.
+  return JSON.parse(JSON.stringify(model)) as BoardModel;
+}
+
+function compileFirmwareBoard(file: BoardFile): Board {
+  const chip = CHIP_DEFAULTS[file.chip];
+  return {
+    chip: file.chip,
+    cpu: { clocks: compileClocks(file).map(({ megahertz, activeMicroamps }) => ({ megahertz, activeMicroamps })) },
+    sleep: {
+      deep: file.sleep?.deep ?? false,
+      bootMicros: file.sleep?.bootTime ?? DEFAULT_BOOT_MICROS,
+      lightWakeMicros: file.sleep?.lightWakeTime ?? chip.lightWakeMicros,
+      bootMicroamps: file.currents?.boot ?? chip.bootMicroamps,
+      lightMicroamps: file.currents?.lightSleep ?? chip.lightMicroamps,
+      deepMicroamps: file.currents?.deepSleep ?? chip.deepMicroamps,
+    },
+    buttons: compileButtons(file),
+    switches: compileSwitches(file),
+    keypad: file.keypad && compileKeypad(file.keypad),
+    battery: file.battery && compileBattery(file.battery),
+    interrupts: compileInterrupts(file),
+    buses: entriesOf(file.buses).map(([name, { data, clock, speed }]) => ({
+      name,
+      data,
+      clock,
+      hz: Math.round(speed ?? 100_000),
+    })),
+    rails: compileRails(file),
+    devices: compileDevices(file),
+    policy: compilePolicy(file),
+  };
+}
+
+function compileClocks({ chip, cpu }: BoardFile): ChipDefaults["clocks"] {
+  return CHIP_DEFAULTS[chip].clocks.flatMap((usual) => {
+    if (!cpu) return [usual];
+    const own = cpu.clocks.find(({ speed }) => speed === usual.megahertz * 1e6);
+    if (!own) return [];
+    return [
+      {
+        ...usual,
+        idleMicroamps: own.idle ?? usual.idleMicroamps,
+        activeMicroamps: own.active ?? usual.activeMicroamps,
+      },
+    ];
+  });
+}
+
+function compileExternalPulls(file: BoardFile): ExternalPull[] {
+  const { keypad } = file;
+  const entries = [
+    ...[file.buttons, file.switches, file.rails].flatMap((group) => Object.values(group ?? {})),
+    ...interruptEntries(file).map(({ entry }) => entry),
+    ...(keypad?.columns.map((pin) => ({ pin, externalPull: keypad.externalPull })) ?? []),
+  ];
+  const byPin = new Map<number, ExternalPull>();
+  for (const { pin, externalPull } of entries)
+    if (pin !== undefined && externalPull) byPin.set(pin, { pin, to: externalPull.to, ohms: externalPull.resistance });
+  return [...byPin.values()];
+}
+
+function compileCell(entry: BatteryEntry): CellModel {
+  const fraction = (percent: number | undefined): number | undefined => percent && percent / 100;
+  return {
+    capacityMilliampHours: entry.capacity ?? DEFAULT_CELL.capacityMilliampHours,
+    usableFraction: fraction(entry.usable) ?? DEFAULT_CELL.usableFraction,
+    selfDischargePerMonth: fraction(entry.selfDischargePerMonth) ?? DEFAULT_CELL.selfDischargePerMonth,
+    resistanceOhms: entry.resistance ?? DEFAULT_CELL.resistanceOhms,
+    brownOutMillivolts: entry.brownOut ?? DEFAULT_CELL.brownOutMillivolts,
+  };
+}
+
+function compilePolicy({ policy, timeouts, states }: BoardFile): PolicyConfig {
+  return {
+    priority: policy?.priority ?? 5,
+    holdForOffMicros: policy?.holdForOff ?? 2e6,
+    holdForOnMicros: policy?.holdForOn ?? 1e6,
+    stuckMicros: policy?.stuckAfter ?? 30e6,
+    timeouts: {
+      battery: compileTimeouts({ backlightOff: 30e6, userIdle: 60e6, suspend: 300e6 }, timeouts?.battery),
+      usb: compileTimeouts({ backlightOff: 60e6, userIdle: 120e6, suspend: 600e6 }, timeouts?.usb),
+    },
+    states: Object.fromEntries(
+      entriesOf(states).map(([name, { ceiling, classes, devices }]) => [
+        name.toLowerCase(),
+        { ceiling, classes: classes && compileCeilings(classes), devices: devices && compileCeilings(devices) },
+      ]),
+    ),
+  };
+}
+
+function compileTimeouts(usual: Required<Omit<TimeoutsEntry, "resuming">>, own: TimeoutsEntry = {}): TimeoutsConfig {
+  return {
+    backlightMicros: own.backlightOff ?? usual.backlightOff,
+    userIdleMicros: own.userIdle ?? usual.userIdle,
+    suspendMicros: own.suspend ?? usual.suspend,
+    resumingMicros: own.resuming ?? 15e6,
+  };
+}
+
+export function asDeviceState(ceiling: string): string | undefined {
+  return DEVICE_STATES.find((state) => state === ceiling.toUpperCase());
+}
+
+function compileCeilings(ceilings: Record<string, string>): Record<string, string> {
+  return Object.fromEntries(entriesOf(ceilings).map(([name, ceiling]) => [name, asDeviceState(ceiling) ?? ceiling]));
+}

@@ -1,0 +1,55 @@
+/** `board.json`, from its bytes, its text or a plain object. */
+import type { Board } from "../../../firmware/board.js";
+import { boardWakePins, planWake } from "../../../firmware/sleep/wake-plan.js";
+import { CHIPS } from "../../../hal/chips.js";
+import type { BoardModel } from "../../core/board-model.js";
+import { hasErrors, InputError, messageOf, type Problem } from "../problems.js";
+import { read, type Content } from "../read.js";
+import type { Source } from "../source.js";
+import { validate } from "../validate.js";
+import { checkDevices } from "./check-devices.js";
+import { checkInputs } from "./check-inputs.js";
+import { checkPins } from "./check-pins.js";
+import { checkStates } from "./check-states.js";
+import { compileModel } from "./compile.js";
+import { listPinUses, type PinUse } from "./pin-uses.js";
+import { boardSchema } from "./schema.js";
+
+export interface CheckedBoard {
+  readonly model: BoardModel;
+  readonly warnings: readonly Problem[];
+}
+
+/** If there is any error, throws an `InputError` with every error and warning. */
+export function checkBoard(content: Content, fileName: string = "board.json"): CheckedBoard {
+  const source = read(content, fileName, "json");
+  const file = validate(source, boardSchema);
+  if (!file) throw new InputError(source.problems);
+  const model = compileModel(file);
+  const { board } = model;
+  checkWake(source, board, checkPins(source, file, model, listPinUses(file, board)));
+  checkInputs(source, file, board);
+  checkStates(source, file, board, checkDevices(source, file, board));
+  const { problems } = source;
+  if (hasErrors(problems)) throw new InputError(problems);
+  return { model, warnings: problems };
+}
+
+export function compileBoard(content: Content, fileName?: string): BoardModel {
+  return checkBoard(content, fileName).model;
+}
+
+/** The planner stops at its first objection, so each pin that cannot wake at all is put to it alone. */
+function checkWake(source: Source, board: Board, uses: readonly PinUse[]): void {
+  const paths = new Map(uses.map(({ pin, path }) => [pin, path]));
+  const pins = boardWakePins(board).filter(({ pin }) => paths.has(pin));
+  const capable = pins.filter(({ pin }) => CHIPS[board.chip].wakePins.includes(pin));
+  for (const group of [...pins.filter((pin) => !capable.includes(pin)).map((pin) => [pin]), capable]) {
+    try {
+      planWake(board.chip, group);
+    } catch (error) {
+      const suspect = group.filter(({ level }) => level === 0).at(-1) ?? group[0];
+      source.error(paths.get(suspect.pin) ?? [], messageOf(error));
+    }
+  }
+}

@@ -1,0 +1,50 @@
+/** Every pin that a board names, with what it is asked to do and where the file says so. */
+import type { Board } from "../../../firmware/board.js";
+import type { Pull } from "../../../hal/hal.js";
+import { quote } from "../problems.js";
+import type { Path } from "../source.js";
+import { interruptEntries } from "./compile-inputs.js";
+import { entriesOf, type BoardFile } from "./schema.js";
+
+export interface PinUse {
+  readonly pin: number;
+  readonly path: Path;
+  /** Such as `button "power"`. */
+  readonly owner: string;
+  readonly kind: "input" | "interrupt" | "analog" | "output" | "signal";
+  /** The internal pull of an input. */
+  readonly pull?: Pull;
+}
+
+export function listPinUses(file: BoardFile, board: Board): PinUse[] {
+  const uses: PinUse[] = [];
+  const add = (pin: number | undefined, path: Path, owner: string, kind: PinUse["kind"], pull?: Pull): void => {
+    if (pin !== undefined) uses.push({ pin, path, owner, kind, pull });
+  };
+
+  for (const { name, pin, pull } of board.buttons)
+    add(pin, ["buttons", name, "pin"], `button ${quote(name)}`, "input", pull);
+  for (const { name, pin, pull } of board.switches)
+    add(pin, ["switches", name, "pin"], `switch ${quote(name)}`, "input", pull);
+  const { keypad } = board;
+  keypad?.rows.forEach((pin, row) => add(pin, ["keypad", "rows", row], `keypad row ${row + 1}`, "output"));
+  keypad?.columns.forEach((pin, column) =>
+    add(pin, ["keypad", "columns", column], `keypad column ${column + 1}`, "input", keypad.pull),
+  );
+  add(board.battery?.pin, ["battery", "pin"], "the battery", "analog");
+  interruptEntries(file).forEach(({ name, entry, path }, index) =>
+    add(entry.pin, [...path, "pin"], `interrupt ${quote(name)}`, "interrupt", board.interrupts[index].pull),
+  );
+  for (const bus of board.buses)
+    for (const line of ["data", "clock"] as const)
+      add(bus[line], ["buses", bus.name, line], `the ${line} line of bus ${quote(bus.name)}`, "output");
+  for (const { name, pin } of board.rails) add(pin, ["rails", name, "pin"], `rail ${quote(name)}`, "output");
+  for (const [name, device] of entriesOf(file.devices)) {
+    const bus = board.buses.find((each) => each.name === device.bus);
+    device.signalPins?.forEach((pin, index) => {
+      if (pin !== bus?.data && pin !== bus?.clock)
+        add(pin, ["devices", name, "signalPins", index], `device ${quote(name)}`, "signal");
+    });
+  }
+  return uses;
+}

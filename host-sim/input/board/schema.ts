@@ -1,0 +1,234 @@
+/** The format of `board.json`. Defaults are filled in by `compile.ts`. */
+import { z } from "zod";
+import { DEVICE_STATES } from "../../../firmware/devices/levels.js";
+import { CHIPS, type ChipName } from "../../../hal/chips.js";
+import { MODULES, type ModuleName } from "../../../hal/pin-facts.js";
+import {
+  duration,
+  flag,
+  formatVersion,
+  integer,
+  keyword,
+  level,
+  name,
+  named,
+  oneOrMany,
+  pin,
+  quantity,
+  scalar,
+  section,
+  text,
+  toNumber,
+} from "../fields.js";
+import { LIMITS } from "../limits.js";
+import { quote } from "../problems.js";
+import { CHARGE, CURRENT, FREQUENCY, parseQuantity, PERCENTAGE, RESISTANCE, TIME, VOLTAGE } from "../quantities.js";
+
+const LARGEST_INT32 = 2 ** 31 - 1;
+
+/** The firmware counts in whole microseconds. */
+const time = (least?: string, most?: string): z.ZodType<number> => duration(least, most).transform(Math.ceil);
+const current = quantity(CURRENT, undefined, "10A");
+const chipCurrent = quantity(CURRENT, "1nA", "10A");
+const resistance = quantity(RESISTANCE, "1ohm");
+const cellVoltage = quantity(VOLTAGE, "0.5V", "60V").transform(Math.round);
+const percentage = quantity(PERCENTAGE, undefined, "100%");
+const frequency = quantity(FREQUENCY, "1Hz");
+
+const timeout = scalar('a time such as "30s", or "never"', { type: "string", examples: ["30s", "never"] }, (written) =>
+  /^(never|off)$/i.test(String(written).trim()) ? 0 : Math.ceil(parseQuantity(String(written), TIME)),
+);
+
+const address = scalar('an address such as "0x44"', { type: ["string", "integer"] }, (written) => {
+  const value = toNumber(written);
+  if (Number.isInteger(value) && value >= 0x08 && value <= 0x77) return value;
+  throw new Error(`Expected a 7-bit I2C address from "0x08" to "0x77", but found ${quote(written)}.`);
+});
+
+const serviceDate = scalar("a year and week", { type: ["string", "integer"] }, (written) => {
+  if (/^\d{4}(0[1-9]|[1-4]\d|5[0-3])$/.test(String(written))) return String(written);
+  throw new Error(`Expected a year and week as YYYYWW, such as "202614", but found ${quote(written)}.`);
+});
+
+const externalPull = section({ to: keyword(["up", "down"]), resistance })
+  .optional()
+  .describe("A resistor on the board, from the pin to 3.3 V or to ground.");
+
+const input = {
+  pin,
+  pull: keyword(["none", "up", "down"]).optional().describe("The chip's internal pull."),
+  externalPull,
+  wake: flag.optional().describe("Whether it ends deep sleep."),
+};
+
+const contact = {
+  ...input,
+  activeLevel: level.optional().describe("The level that means pressed, open or present."),
+  debounce: time(undefined, "10s").optional(),
+};
+
+const startsAt = level.optional().describe("The level at power-up in the simulator.");
+
+const interrupt = section({
+  ...input,
+  trigger: keyword(["rising", "falling", "both", "high", "low"]),
+  maxEdgesPerSecond: integer(1, 1_000_000).optional().describe("Above this rate the storm guard shuts the line off."),
+  startsAt,
+});
+
+const keypad = section({
+  rows: z.array(pin).min(1, "There must be a row.").max(8, "There can be at most 8 rows."),
+  columns: z.array(pin).min(1, "There must be a column.").max(8, "There can be at most 8 columns."),
+  keys: z
+    .array(z.union([z.array(name), name]))
+    .describe("For each row, its keys: one character each, or a list of names."),
+  diodes: flag.optional(),
+  pull: keyword(["down", "none"]).optional().describe("The internal pull on the columns."),
+  externalPull,
+  debounce: contact.debounce,
+  scanInterval: time("1ms", "1s").optional(),
+  settleTime: time(undefined, "10ms").optional(),
+  wake: input.wake,
+});
+
+const battery = section({
+  pin: pin.optional().describe("An ADC1 pin. Without one the firmware does not measure the cell."),
+  divider: section({ top: resistance, bottom: resistance }).optional(),
+  low: cellVoltage.optional(),
+  critical: cellVoltage.optional(),
+  recovered: cellVoltage.optional(),
+  sampleInterval: time("100ms").optional(),
+  curve: z
+    .array(section({ voltage: cellVoltage, charge: percentage }))
+    .min(2, "A curve needs two points or more.")
+    .optional(),
+  capacity: quantity(CHARGE, "1uAh").optional(),
+  usable: quantity(PERCENTAGE, "1%", "100%").optional(),
+  selfDischargePerMonth: percentage.optional(),
+  resistance: quantity(RESISTANCE, undefined, "1k").optional().describe('Of the cell and its wiring, as in "0.2ohm".'),
+  brownOut: cellVoltage.optional(),
+});
+
+const rail = section({
+  pin: pin.optional().describe("The enable. Without one the rail is always on."),
+  activeLevel: level.optional(),
+  externalPull,
+  settleTime: time().optional(),
+  minOffTime: time().optional(),
+  alwaysOn: flag.optional(),
+  rail: name.optional().describe("The rail that feeds this one."),
+  load: current.optional().describe("Drawn while the rail is on, by whatever is not listed as a device."),
+  quiescent: current.optional().describe("Drawn by the switch or regulator, on or off."),
+  driftsTo: keyword(["on", "off"]).optional().describe("Where the enable goes when nothing drives or pulls it."),
+});
+
+const powerLevel = section({
+  name,
+  value: integer(0, LARGEST_INT32).optional(),
+  state: keyword(DEVICE_STATES).optional(),
+  idleTime: time().optional().describe("Idle time at this level before the component steps down one."),
+  current: current.optional(),
+});
+
+export type LevelEntry = z.output<typeof powerLevel>;
+
+const levels = z
+  .array(z.union([powerLevel, name.transform((only): LevelEntry => ({ name: only }))]))
+  .min(2, "There must be two levels or more, lowest first.")
+  .max(LIMITS.namedEntries);
+
+const device = section({
+  class: name.optional(),
+  part: name.optional().describe("Chooses the simulator's model of the part, and a built-in driver if there is one."),
+  rail: name.optional(),
+  parent: name.optional(),
+  keptUpBy: oneOrMany(name).optional().describe("This device is at full power while any of these is on."),
+  bus: name.optional().describe('One of "buses", or "apb" for the peripheral bus of the chip.'),
+  address: address.optional(),
+  signalPins: oneOrMany(pin).optional().describe("Pins into the part, parked while it is off."),
+  interrupt: interrupt.optional(),
+  levels: levels.optional().describe('Short for one component, "main".'),
+  components: z
+    .array(z.union([section({ name, levels }), text]))
+    .min(1, "There must be a component.")
+    .max(LIMITS.namedEntries)
+    .optional()
+    .describe("Objects, or a pm-components list."),
+  currents: named(named(current)).optional().describe("By component and level, for a pm-components list."),
+  onDemand: flag.optional().describe("Off until it is acquired or raised."),
+  powerDownDelay: time().optional(),
+  timeout: time("1ms").optional().describe("How long its driver may take."),
+  lifetimeCycles: integer(1, LARGEST_INT32).optional(),
+  serviceDate: serviceDate.optional(),
+});
+
+const timeouts = section({
+  backlightOff: timeout.optional(),
+  userIdle: timeout.optional(),
+  suspend: timeout.optional(),
+  resuming: timeout.optional(),
+});
+
+const clock = section({ speed: frequency, idle: chipCurrent.optional(), active: chipCurrent.optional() });
+
+export const boardSchema = section({
+  $schema: text.optional(),
+  format: formatVersion,
+  name: name.optional(),
+  chip: keyword(Object.keys(CHIPS) as ChipName[]),
+  module: keyword(Object.keys(MODULES) as ModuleName[])
+    .optional()
+    .describe("Tells `check` which pins are free."),
+  cpu: section({
+    clocks: z
+      .array(z.union([clock, frequency.transform((speed): z.output<typeof clock> => ({ speed }))]))
+      .min(1, "There must be a clock.")
+      .describe("The clocks that the board may run at. The fastest is the normal one."),
+  }).optional(),
+  sleep: section({
+    deep: flag.optional().describe("Whether `suspend` may use deep sleep."),
+    bootTime: time("1ms", "1min").optional(),
+    lightWakeTime: time(undefined, "1s").optional(),
+    clockDriftPpm: integer(-200_000, 200_000)
+      .optional()
+      .describe("How much faster than true time the sleep clock runs."),
+  }).optional(),
+  currents: section({
+    boot: chipCurrent.optional(),
+    lightSleep: chipCurrent.optional(),
+    deepSleep: chipCurrent.optional(),
+  }).optional(),
+  buttons: named(section({ ...contact, role: keyword(["power"]).optional() })).optional(),
+  switches: named(section({ ...contact, role: keyword(["lid", "usb"]).optional(), startsAt })).optional(),
+  keypad: keypad.optional(),
+  battery: battery.optional(),
+  interrupts: named(interrupt).optional(),
+  buses: named(section({ data: pin, clock: pin, speed: quantity(FREQUENCY, "1kHz", "1MHz").optional() })).optional(),
+  rails: named(rail).optional(),
+  devices: named(device).optional(),
+  states: named(
+    section({
+      ceiling: keyword(DEVICE_STATES).optional(),
+      classes: named(name).optional().describe("D0 to D4, or a level's name, for each class."),
+      devices: named(name).optional().describe("D0 to D4, or a level's name, for each device."),
+    }),
+  ).optional(),
+  timeouts: section({ battery: timeouts.optional(), usb: timeouts.optional() }).optional(),
+  policy: section({
+    priority: integer(1, 9).optional().describe("The soft interrupt priority of the message queue."),
+    holdForOff: time("1ms").optional(),
+    holdForOn: time().optional(),
+    stuckAfter: time("1ms").optional().describe("A key held this long no longer keeps the chip out of deep sleep."),
+  }).optional(),
+});
+
+export type BoardFile = z.output<typeof boardSchema>;
+export type DeviceEntry = z.output<typeof device>;
+export type InterruptEntry = z.output<typeof interrupt>;
+export type KeypadEntry = z.output<typeof keypad>;
+export type BatteryEntry = z.output<typeof battery>;
+export type TimeoutsEntry = z.output<typeof timeouts>;
+
+export function entriesOf<T>(record: Readonly<Record<string, T>> | undefined): [string, T][] {
+  return Object.entries(record ?? {});
+}

@@ -1,0 +1,144 @@
+/** What an `expect` step can check. */
+import { z } from "zod";
+import type { Check, Comparison, Quantity } from "../../core/scenario.js";
+import { keyword, level, name, named, oneOrMany, scalar, section, text, toNumber, type Field } from "../fields.js";
+import { quote } from "../problems.js";
+import { CHARGE, CURRENT, MICROS_PER_DAY, parseQuantity, TIME } from "../quantities.js";
+
+export const TRACE_KINDS = [
+  "state",
+  "cpu",
+  "rail",
+  "device",
+  "key",
+  "button",
+  "switch",
+  "policy",
+  "interrupt",
+  "setting",
+  "alarm",
+  "wake",
+  "hold",
+  "sleep",
+  "limit",
+  "boot",
+  "console",
+  "supply",
+  "flash",
+  "error",
+  "crash",
+  "abort",
+  "violation",
+] as const;
+
+const OPERATORS: Readonly<Record<string, Comparison["is"]>> = {
+  "": "=",
+  "=": "=",
+  "==": "=",
+  "<": "<",
+  "<=": "<=",
+  "≤": "<=",
+  ">": ">",
+  ">=": ">=",
+  "≥": ">=",
+};
+
+/** One bound, such as `3` or `"< 200uA"`, or a list of them. */
+function bounds(example: string, read: (amount: string) => number): Field<Comparison[]> {
+  return oneOrMany(
+    scalar(`a bound such as "${example}"`, { type: ["string", "number"], examples: [example] }, (written) => {
+      const [, operator, amount] = /^([<>=≤≥!]*)(.*)$/s.exec(String(written).trim()) ?? [];
+      if (!(operator in OPERATORS)) throw new Error(`${quote(operator)} is not a comparison. Use <, <=, =, >= or >.`);
+      return { is: OPERATORS[operator], value: read(amount.trim()) };
+    }),
+  );
+}
+
+const count = bounds("<= 2", (amount) => {
+  const value = toNumber(amount);
+  if (Number.isInteger(value) && value >= 0) return value;
+  throw new Error(`Expected a count such as 3 or "<= 2", but found ${quote(amount)}.`);
+});
+
+const current = bounds("< 200uA", (amount) => parseQuantity(amount, CURRENT));
+
+function compares(of: Quantity, field: Field<Comparison[]>): Field<Check[]> {
+  return field.transform((comparisons) => comparisons.map((comparison) => ({ of, comparison })));
+}
+
+function equals(of: "state" | "cpu" | "typed", field: Field<string>): Field<Check[]> {
+  return field.transform((equals) => [{ of, equals }]);
+}
+
+function eachEquals(of: "rail" | "device" | "setting" | "pin", field: Field<string>): Field<Check[]> {
+  return named(field).transform((values) => Object.entries(values).map(([name, equals]) => ({ of, name, equals })));
+}
+
+const fragments = oneOrMany(text);
+
+function contains(of: "console" | "error" | "display"): Field<Check[]> {
+  return fragments.transform((all) => all.map((contains) => ({ of, contains })));
+}
+
+const onOrOff = scalar("on or off", { enum: ["on", "off", true, false] }, (written) => {
+  // A tool that rewrites the file as YAML 1.1 turns these two words into true and false.
+  if (/^(on|true)$/i.test(String(written))) return "on";
+  if (/^(off|false)$/i.test(String(written))) return "off";
+  throw new Error(`Expected on or off, but found ${quote(written)}.`);
+});
+
+const pinState = scalar("0, 1 or floating", { enum: [0, 1, "low", "high", "floating"] }, (written) => {
+  const state = /^floating$/i.test(String(written)) ? "floating" : level.safeParse(written).data;
+  if (state === undefined) throw new Error(`Expected 0, 1 or floating, but found ${quote(written)}.`);
+  return String(state);
+});
+
+const CHECKS: Record<string, Field<Check[]>> = {
+  state: equals(
+    "state",
+    name.transform((state) => state.toLowerCase()),
+  ),
+  cpu: equals("cpu", keyword(["active", "idle", "light-sleep", "deep-sleep", "off"])),
+  typed: equals("typed", text).describe("Every keypad press reported since the scenario began."),
+  rails: eachEquals("rail", onOrOff),
+  devices: eachEquals("device", name).describe("A level's name, by device or device.component."),
+  settings: eachEquals("setting", text),
+  pins: eachEquals("pin", pinState),
+  console: contains("console").describe("Text in the output since the last console step."),
+  error: contains("error").describe("Text in a contained error or a crash."),
+  display: z.union([
+    contains("display"),
+    named(fragments).transform((displays) =>
+      Object.entries(displays).flatMap(([name, all]) =>
+        all.map((contains): Check => ({ of: "display", name, contains })),
+      ),
+    ),
+  ]),
+  boots: compares("boots", count),
+  wakes: compares("wakes", count),
+  flashWrites: compares("flashWrites", count),
+  errors: compares("errors", count),
+  crashes: compares("crashes", count),
+  current: compares("microamps", current).describe("The present draw."),
+  averageCurrent: compares("averageMicroamps", current).describe("Since power-up."),
+  charge: compares(
+    "milliampHours",
+    bounds("< 5mAh", (amount) => parseQuantity(amount, CHARGE)),
+  ),
+  batteryLife: compares(
+    "batteryLifeDays",
+    bounds("> 180d", (amount) => parseQuantity(amount, TIME) / MICROS_PER_DAY),
+  ),
+  events: oneOrMany(section({ kind: keyword(TRACE_KINDS), name: name.optional(), count }))
+    .transform((all) =>
+      all.flatMap(({ kind, name, count }) =>
+        count.map((comparison): Check => ({ of: "events", kind, name, comparison })),
+      ),
+    )
+    .describe("Counts trace entries since power-up."),
+};
+
+/** The checks under each key that was written. */
+export const expectSchema = section(
+  Object.fromEntries(Object.entries(CHECKS).map(([key, check]) => [key, check.optional()])),
+);

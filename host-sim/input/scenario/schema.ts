@@ -1,0 +1,167 @@
+/** The format of a scenario file. Each kind of step is read straight into the simulator's form. */
+import { z } from "zod";
+import type { Action } from "../../core/scenario.js";
+import {
+  duration,
+  formatVersion,
+  integer,
+  keyword,
+  level,
+  name,
+  named,
+  quantity,
+  scalar,
+  section,
+  text,
+  toNumber,
+  type Field,
+} from "../fields.js";
+import { LIMITS } from "../limits.js";
+import { quote } from "../problems.js";
+import { parseQuantity, VOLTAGE } from "../quantities.js";
+import { isRecord } from "../source.js";
+import { expectSchema } from "./expect-schema.js";
+
+const LARGEST_UINT32 = 2 ** 32 - 1;
+const HIGHEST_MILLIVOLTS = 60_000;
+
+const supply = keyword(["battery", "usb"]);
+const voltage = quantity(VOLTAGE, undefined, `${HIGHEST_MILLIVOLTS / 1000}V`);
+const bounce = duration(undefined, "1s").optional().describe("How long the contact chatters.");
+
+/** The key gives the unit, so a bare number is enough. */
+const volts = scalar("a number of volts", { type: ["number", "string"] }, (written) => {
+  const millivolts = parseQuantity(Number.isNaN(toNumber(written)) ? String(written) : `${written}V`, VOLTAGE);
+  if (millivolts <= HIGHEST_MILLIVOLTS) return millivolts;
+  throw new Error(`${quote(written)} is too high for a cell. The unit here is the volt, as in 3.7.`);
+});
+
+const number = scalar("a number", { type: "number" }, (written) => {
+  if (Number.isFinite(toNumber(written))) return toNumber(written);
+  throw new Error(`Expected a number, but found ${quote(written)}.`);
+});
+
+const date = scalar("a date", { type: "string", examples: ["2026-03-01T08:00:00Z"] }, (written) => {
+  const [, day, time = "00:00", zone = "Z"] =
+    /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d(?::\d\d(?:\.\d+)?)?) ?(Z|[+-]\d\d:\d\d)?)?$/i.exec(String(written)) ?? [];
+  const milliseconds = Date.parse(`${day}T${time}${zone.toUpperCase()}`);
+  // Date.parse rolls 30 February over into March.
+  if (milliseconds >= 0 && new Date(day).toISOString().startsWith(day)) return Math.floor(milliseconds / 1000);
+  throw new Error(
+    `Expected a date from 1970 on, such as 2026-03-01 or 2026-03-01T08:00:00Z, but found ${quote(written)}.`,
+  );
+});
+
+function contact(action: "down" | "up"): Field<Action> {
+  return z.union([
+    name.transform((key) => ({ do: action, key })),
+    section({ key: name, bounce }).transform(({ key, bounce }) => ({ do: action, key, bounceMicros: bounce })),
+  ]);
+}
+
+const ACTIONS = {
+  wait: duration().transform((micros): Action => ({ do: "wait", micros })),
+  press: z
+    .union([
+      name.transform((key): Action => ({ do: "press", key })),
+      section({ key: name, for: duration("1ns").optional(), bounce }).transform((press): Action => ({
+        do: "press",
+        key: press.key,
+        forMicros: press.for,
+        bounceMicros: press.bounce,
+      })),
+    ])
+    .describe("Holds a button or key, for 100 ms unless told otherwise. Time moves to the release."),
+  down: contact("down"),
+  up: contact("up"),
+  pin: section({ name, level, bounce }).transform((pin): Action => ({
+    do: "pin",
+    name: pin.name,
+    level: pin.level,
+    bounceMicros: pin.bounce,
+  })),
+  pulse: section({
+    pin: name,
+    for: duration("1ns"),
+    every: duration("1ns").optional(),
+    count: integer(1, LIMITS.steps).optional(),
+  })
+    .transform((pulse): Action => ({
+      do: "pulse",
+      name: pulse.pin,
+      forMicros: pulse.for,
+      everyMicros: pulse.every,
+      count: pulse.count,
+    }))
+    .describe("Inverts a pin. It runs beside the steps that follow."),
+  supply: supply.transform((supply): Action => ({ do: "supply", supply })),
+  battery: z.union([
+    voltage.transform((millivolts): Action => ({ do: "battery", millivolts })),
+    section({
+      volts: volts.optional(),
+      noise: voltage.optional(),
+      failedReads: integer(0, LARGEST_UINT32).optional(),
+    }).transform(({ volts, noise, failedReads }): Action => ({
+      do: "battery",
+      millivolts: volts,
+      noiseMillivolts: noise,
+      failedReads,
+    })),
+  ]),
+  console: text.transform((line): Action => ({ do: "console", line })).describe("Types a line on the serial console."),
+  fault: section({ device: name, fail: keyword(["next", "always", "refuse", "hang", "missing", "none"]) }).transform(
+    (fault): Action => ({ do: "fault", ...fault }),
+  ),
+  part: section({ device: name, values: named(number) })
+    .transform((part): Action => ({ do: "part", ...part }))
+    .describe("Sets what a part measures."),
+  "power-cut": duration("1us").transform((micros): Action => ({ do: "power-cut", micros })),
+  "tear-write": section({ afterBytes: integer(0, LARGEST_UINT32), for: duration("1us") })
+    .transform((tear): Action => ({ do: "tear-write", afterBytes: tear.afterBytes, micros: tear.for }))
+    .describe("Cuts the power part of the way through the next flash write."),
+};
+
+/** It has exactly one key. */
+export interface StepEntry extends Partial<Record<keyof typeof ACTIONS, Action>> {
+  repeat?: { times: number; steps: StepEntry[] };
+  expect?: z.output<typeof expectSchema>;
+}
+
+export const stepsSchema: Field<StepEntry[]> = z.array(z.lazy(() => step));
+
+const step: Field<StepEntry> = section({
+  ...Object.fromEntries(Object.entries(ACTIONS).map(([key, action]) => [key, action.optional()])),
+  repeat: section({ times: integer(0, LIMITS.steps), steps: stepsSchema }).optional(),
+  expect: expectSchema.optional(),
+})
+  .check(({ issues, value }) => {
+    const keys = isRecord(value) ? Object.keys(value) : [];
+    if (issues.length > 0 || keys.length === 1) return;
+    const message =
+      keys.length === 0
+        ? "The step is empty."
+        : `A step does one thing, and this has ${keys.join(" and ")}. Start each with "- ".`;
+    issues.push({ code: "custom", input: value, message });
+  })
+  .meta({ minProperties: 1, maxProperties: 1 });
+
+const start = {
+  supply: supply.optional(),
+  battery: z
+    .union([voltage, section({ volts }).transform((cell) => cell.volts)])
+    .optional()
+    .describe("The cell's voltage at power-up."),
+  seed: integer(0, LARGEST_UINT32).optional().describe("For bounce and noise."),
+  startTicks: integer(0, LARGEST_UINT32).optional().describe("The millisecond tick counter at each boot."),
+  date: date.optional().describe("The date at power-up. UTC unless it has an offset."),
+};
+
+export const startSchema = section(start);
+
+export const scenarioSchema = section({
+  $schema: text.optional(),
+  format: formatVersion.optional(),
+  name: name.optional(),
+  ...start,
+  steps: stepsSchema,
+});

@@ -1,0 +1,17 @@
+/** The published JSON Schemas, from the definitions that read the files. */
+import { z } from "zod";
+import { boardSchema } from "../host-sim/input/board/schema.js";
+import { scenarioSchema } from "../host-sim/input/scenario/schema.js";
+
+function publish(title: string, schema: z.ZodType): string {
+  const jsonSchema = z.toJSONSchema(schema, { io: "input", target: "draft-7" });
+  return `${JSON.stringify({ $schema: jsonSchema.$schema, title, ...jsonSchema }, undefined, 2)}\n`;
+}
+
+/** Text by path. */
+export function jsonSchemas(): Record<string, string> {
+  return {
+    "schemas/board.schema.json": publish("Dormouse board", boardSchema),
+    "schemas/scenario.schema.json": publish("Dormouse scenario", scenarioSchema),
+  };
+}
