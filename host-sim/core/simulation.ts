@@ -83,8 +83,7 @@ export class Simulation {
   /** Does the steps in order. If any of them does not fit the board, it does none and throws a `ScenarioError`. */
   async step(steps: Step | readonly Step[]): Promise<void> {
     const list = "do" in steps ? [steps] : steps;
-    const problems = checkSteps(this.project, list);
-    if (problems.length > 0) throw new ScenarioError(problems);
+    this.check(list);
     await this.exclusively(() => this.runSteps(list));
   }
 
@@ -115,6 +114,12 @@ export class Simulation {
     return this.enter(this.software.mcu.loop && this.software.hal, enter);
   }
 
+  /** "0", "1" or "floating", by any name that a `pin` step takes. */
+  pin(name: string): string {
+    this.check([{ do: "pin", name, level: 0 }]);
+    return this.readings.pin(name);
+  }
+
   snapshot(): Snapshot {
     return this.readings.snapshot();
   }
@@ -136,6 +141,11 @@ export class Simulation {
       trace: this.trace,
       traceDropped: this.instruments.trace.dropped,
     };
+  }
+
+  private check(steps: readonly Step[]): void {
+    const problems = checkSteps(this.project, steps);
+    if (problems.length > 0) throw new ScenarioError(problems);
   }
 
   private async exclusively<T>(work: () => Promise<T>): Promise<T> {

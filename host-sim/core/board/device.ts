@@ -1,6 +1,6 @@
 /** A device on the board: its supply, the current at its levels, and the model of its part. */
 import type { DeviceConfig } from "../../../firmware/board.js";
-import { parseComponents } from "../../../firmware/devices/levels.js";
+import { componentsOf } from "../../../firmware/devices/levels.js";
 import type { Level } from "../../../hal/hal.js";
 import type { Instruments } from "../base/instruments.js";
 import type { Account } from "../base/meter.js";
@@ -15,16 +15,16 @@ export interface ComponentLevels {
   readonly name: string;
   /** As the trace has it: "device", or "device.component" where there are several. */
   readonly label: string;
+  /** The first is its level without a supply, which is "unpowered" for a component that has no off level. */
   readonly levels: readonly string[];
 }
 
-export function componentsOf({ name, components }: DeviceConfig): ComponentLevels[] {
-  if (!components) return [{ name: "main", label: name, levels: ["off", "on"] }];
-  const list = components.every((entry) => typeof entry === "string") ? parseComponents(components) : components;
-  return list.map((component) => ({
-    name: component.name,
-    label: list.length > 1 ? `${name}.${component.name}` : name,
-    levels: component.levels.map((level) => level.name),
+export function levelsOf(device: DeviceConfig): ComponentLevels[] {
+  const components = componentsOf(device);
+  return components.map(({ name, levels }) => ({
+    name,
+    label: components.length > 1 ? `${device.name}.${name}` : device.name,
+    levels: [...(levels[0].value ? ["unpowered"] : []), ...levels.map((level) => level.name)],
   }));
 }
 
@@ -58,7 +58,7 @@ export class Device {
     readonly config: DeviceConfig,
     private readonly wiring: DeviceWiring,
   ) {
-    this.components = componentsOf(config).map((component) => ({ ...component, level: component.levels[0] }));
+    this.components = levelsOf(config).map((component) => ({ ...component, level: component.levels[0] }));
     this.account = instruments.meter.addConsumer(config.name);
     // A model that is made only to be looked at must not reach the interrupt pin.
     this.isDisplay = wiring.createPart?.({ ...this.partContext(), driveInterrupt() {} }).lines !== undefined;

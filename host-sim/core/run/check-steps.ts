@@ -3,7 +3,7 @@ import { PIN_FACTS } from "../../../hal/pin-facts.js";
 import type { BoardModel } from "../board-model.js";
 import { partPinNames } from "../board/circuit.js";
 import { gpioNumber } from "../board/controls.js";
-import { componentsOf } from "../board/device.js";
+import { levelsOf } from "../board/device.js";
 import { DEFAULT_PRESS_MICROS } from "../defaults.js";
 import type { Project } from "../project.js";
 import type { Expectation, SourceLine, Step } from "../scenario.js";
@@ -85,7 +85,7 @@ class StepChecker {
     if (expectation.of === "rail") this.checkName("rail", expectation.name, this.names.rails);
     else if (expectation.of === "pin") this.checkPin(expectation.name);
     else if (expectation.of === "device") {
-      const components = devices.flatMap(componentsOf);
+      const components = devices.flatMap(levelsOf);
       const found = components.find(({ label }) => label === expectation.name);
       const labels = components.map(({ label }) => label);
       if (found) this.checkName(`level of "${found.label}"`, expectation.equals, found.levels);

@@ -14,10 +14,10 @@ export function wrapDriver(loop: EventLoop, device: Device, driver: Driver): Dri
     return call();
   }
   return {
-    setUp: () =>
+    setUp: (details) =>
       withFault(() => {
         device.checkAccess("was set up");
-        return driver.setUp?.();
+        return driver.setUp?.(details);
       }),
     setLevel: (change) => withFault(() => driver.setLevel?.(change)),
     powerLost: () => driver.powerLost?.(),

@@ -5,7 +5,7 @@ import { ALL_PARTS } from "../../../firmware/parts/all.js";
 import type { BootCause } from "../../../hal/hal.js";
 import { describeThrown } from "../base/text.js";
 import type { Component, Device } from "../board/device.js";
-import { BOOT_ENDED, type EventLoop } from "../chip/event-loop.js";
+import type { EventLoop } from "../chip/event-loop.js";
 import type { Hardware } from "../chip/hardware.js";
 import { Mcu, type Software } from "../chip/mcu.js";
 import { SimulatedHal } from "../hal/simulated-hal.js";
@@ -58,7 +58,7 @@ export class ProjectSoftware implements Software {
     this.system = boot(hal, model.board, {
       parts: this.parts,
       app: (system) => app?.((this.system = system)),
-      observer: { onEvent: (kind, name, value, error) => loop.alive && this.observe(kind, name, value, error) },
+      observer: { onEvent: (kind, name, value, error) => this.observe(loop, kind, name, value, error) },
       wrapDriver: (name, driver) => wrapDriver(loop, this.hardware.circuit.device(name) as Device, driver),
     });
   }
@@ -100,7 +100,9 @@ export class ProjectSoftware implements Software {
     this.system = undefined;
   }
 
-  private observe(kind: string, name: string, value: EventValue, error: unknown): void {
+  private observe(loop: EventLoop, kind: string, name: string, value: EventValue, error: unknown): void {
+    // The firmware logs whatever it catches, so this also carries the end of a boot out through its error containment.
+    loop.checkAlive();
     const shown = kind === "error" ? this.locate(String(value), error) : value;
     this.hardware.instruments.trace.record(kind, name, shown);
     if (kind === "state") this.state = name;
@@ -113,7 +115,7 @@ export class ProjectSoftware implements Software {
   }
 
   private countStep(loop: EventLoop): void {
-    if (!loop.alive) throw BOOT_ENDED;
+    loop.checkAlive();
     if (++this.steps > MOST_STEPS) loop.haltSpin(this.locate(`for ${MOST_STEPS} steps`, new Error()));
   }
 
