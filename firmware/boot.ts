@@ -1,0 +1,52 @@
+/** Wires the parts together. Every reset and every wake from deep sleep is one call of `boot`. */
+import type { Hal } from "../hal/hal.js";
+import type { Board } from "./board.js";
+import type { Driver } from "./devices/api.js";
+import { Kernel } from "./kernel/kernel.js";
+import type { Observer } from "./kernel/observer.js";
+import { Runtime, type Part } from "./parts/runtime.js";
+import { CrashGuard } from "./sleep/crash-guard.js";
+import { boardWakePins, planWake } from "./sleep/wake-plan.js";
+import type { System } from "./system.js";
+
+export type { Part };
+
+export interface BootOptions {
+  readonly parts?: readonly Part[];
+  /** Attaches drivers and callbacks. No device moves and no event is delivered until it returns, or first awaits. */
+  readonly app?: (system: System) => unknown;
+  readonly observer?: Observer;
+  /** Lets a host stand between the framework and each driver. */
+  readonly wrapDriver?: (deviceName: string, driver: Driver) => Driver;
+}
+
+/** Refuses a board that the chip or this build cannot serve. */
+function checkBoard(runtime: Runtime): void {
+  const { board } = runtime;
+  planWake(board.chip, boardWakePins(board));
+  if (board.keypad && runtime.has("policy")) runtime.part("keypad");
+  if (board.devices.some((device) => device.lifetimeCycles !== undefined)) runtime.part("cycle-budget");
+}
+
+export function boot(hal: Hal, board: Board, { parts = [], app, observer, wrapDriver }: BootOptions = {}): System {
+  const kernel = new Kernel(hal, board, observer);
+  const crashGuard = new CrashGuard(kernel);
+  crashGuard.admit();
+  const runtime = new Runtime(kernel, crashGuard, wrapDriver);
+  const { reset, timer, sources } = runtime.sleep.wake;
+  if (reset === "deep-sleep")
+    kernel.log("wake", sources.length > 0 ? "pin" : timer ? "timer" : "none", sources.join(", "));
+  const built = parts.map((part) => part(runtime));
+  // A run that got as far as sleeping has passed this check.
+  if (kernel.lastExit !== "sleep") checkBoard(runtime);
+
+  crashGuard.owner = "app";
+  kernel.contain("app", app?.(runtime));
+
+  for (const part of built) part?.start();
+  runtime.devices.start();
+  runtime.alarms.resume();
+  runtime.sleep.start();
+  kernel.retained.saved = {};
+  return runtime;
+}

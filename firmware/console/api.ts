@@ -1,0 +1,13 @@
+export interface ConsoleCommand {
+  /** One word. */
+  readonly name: string;
+  /** One line for `help`. */
+  readonly help: string;
+  /** `words` are those after the name. What it throws is printed. */
+  run(words: readonly string[], print: (line: string) => void): unknown;
+}
+
+export interface SerialConsole {
+  addCommand(command: ConsoleCommand): void;
+  print(line: string): void;
+}

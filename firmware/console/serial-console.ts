@@ -1,0 +1,116 @@
+/** The serial console. It costs nothing until a byte arrives, and then keeps the chip listening for a while. */
+import type { Closable, SerialPort } from "../../hal/hal.js";
+import { messageOf, PowerError, requireFunction, requireName } from "../kernel/errors.js";
+import { including, NONE } from "../kernel/lists.js";
+import { Timed } from "../kernel/scheduler.js";
+import type { LimitRequest } from "../policy/api.js";
+import { DOWN_FLAGS } from "../policy/state-machine.js";
+import type { ConsoleCommand, SerialConsole } from "./api.js";
+import { COMMANDS, type CommandContext, type ConsoleServices } from "./commands.js";
+import { EventLog } from "./event-log.js";
+import { LineEditor } from "./line-editor.js";
+
+const LISTEN_SECONDS = 30;
+const NOTES: readonly string[] = Object.freeze([
+  `Light sleep loses the first bytes: press Enter, then type. Each byte keeps the chip awake for ${LISTEN_SECONDS} s.`,
+  "In deep sleep the console is deaf: wake the board with a button.",
+  "In a debug build the debugger has this port, and there is no console.",
+]);
+
+export class CommandConsole extends Timed implements SerialConsole, CommandContext {
+  readonly events: EventLog;
+  private readonly port: SerialPort | undefined;
+  private commands: readonly ConsoleCommand[] = NONE;
+  // Made on first use, since most boots never see a byte.
+  declare private editor?: LineEditor;
+  declare private hold?: Closable;
+  declare private limitRequests?: Map<string, LimitRequest>;
+
+  constructor(readonly system: ConsoleServices) {
+    super();
+    const { kernel } = system;
+    kernel.recorder = this.events = new EventLog(kernel.clock);
+    this.port = kernel.hal.io.openSerial(this);
+  }
+
+  get owner(): string {
+    return "console";
+  }
+
+  addCommand(command: ConsoleCommand): void {
+    const { name } = command;
+    requireName("A command", name);
+    requireFunction(name, command.run);
+    const isTaken = (other: { name: string }): boolean => other.name === name;
+    if (name.includes(" ") || name === "help" || COMMANDS.some(isTaken) || this.commands.some(isTaken)) {
+      throw new PowerError("invalid-argument", `The command name "${name}" is taken or is not one word`);
+    }
+    this.commands = including(this.commands, command);
+  }
+
+  print(line: string): void {
+    this.system.kernel.refuseAtHighLevel("print");
+    this.port?.write(`${line}\r\n`);
+  }
+
+  limitRequest(target: string): LimitRequest {
+    const requests = (this.limitRequests ??= new Map<string, LimitRequest>());
+    const { limits } = this.system;
+    // A target that has left and come back has lost its requests.
+    const live = limits.list().some((entry) => entry.target === target && entry.owners.includes(this.owner));
+    const request = (live && requests.get(target)) || limits.request(this.owner, target);
+    requests.set(target, request);
+    return request;
+  }
+
+  onBytes(bytes: Uint8Array): void {
+    const { sleep, kernel } = this.system;
+    this.hold ??= sleep.hold(this.owner);
+    kernel.scheduler.after(this, LISTEN_SECONDS * 1e6);
+    (this.editor ??= new LineEditor(this)).feed(bytes);
+  }
+
+  onDeadline(): void {
+    this.system.kernel.scheduler.cancel(this);
+    this.hold?.close();
+    this.hold = undefined;
+  }
+
+  onLine(line: string): void {
+    const [name, ...words] = line.split(" ").filter(Boolean);
+    const { policy } = this.system;
+    const before = policy.state;
+    try {
+      this.run(name, words);
+    } catch (error) {
+      this.printError(error);
+    }
+    // Whoever asks for sleep wants to see it happen.
+    if (policy.state !== before && policy.flags & DOWN_FLAGS) this.onDeadline();
+  }
+
+  onBadLine(reason: string): void {
+    this.printError(`The line was ignored: ${reason}`);
+  }
+
+  private run(name: string, words: readonly string[]): void {
+    const isNamed = (command: { name: string }): boolean => command.name.toLowerCase() === name.toLowerCase();
+    const own = this.commands.find(isNamed);
+    if (own) {
+      const result = own.run(words, (text) => this.print(text));
+      if (result instanceof Promise) result.catch((error: unknown) => this.printError(error));
+      return;
+    }
+    const lines = isNamed({ name: "help" }) ? this.help() : COMMANDS.find(isNamed)?.run(this, words);
+    if (!lines) throw new PowerError("not-found", `There is no command "${name}": try help`);
+    for (const text of lines.length > 0 ? lines : ["none"]) this.print(text);
+  }
+
+  private help(): string[] {
+    return [...[...COMMANDS, ...this.commands].map(({ name, help }) => `${name.padEnd(11)}${help}`), ...NOTES];
+  }
+
+  private printError(error: unknown): void {
+    this.print(`error: ${messageOf(error)}`);
+  }
+}

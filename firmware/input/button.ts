@@ -1,0 +1,112 @@
+/** Buttons: the power button with its two long holds, and application buttons. */
+import type { ButtonConfig } from "../board.js";
+import type { Listeners } from "../kernel/listeners.js";
+import { Timed } from "../kernel/scheduler.js";
+import { PolicyMessage, StateFlags } from "../policy/constants.js";
+import type { PowerPolicy } from "../policy/power-policy.js";
+import type { PolicyEvent } from "../policy/power-state.js";
+import { OFF_FLAGS } from "../policy/state-machine.js";
+import type { Hold } from "../sleep/hold.js";
+import type { WakeRequest } from "../sleep/wake-request.js";
+import { Contact, type InputServices } from "./contact.js";
+
+const SWITCHED_ON_FLAGS = StateFlags.on | StateFlags.userIdle;
+const UNREPORTED = 2;
+
+/** One press. It keeps the chip in light sleep, where the release costs no boot, until the button counts as stuck. */
+class Press extends Timed {
+  private readonly hold: Hold;
+  private longHold: PolicyEvent | undefined;
+  private readonly wasOn: boolean;
+
+  constructor(
+    private readonly services: InputServices,
+    private readonly policy: PowerPolicy,
+    readonly owner: string,
+    isPower: boolean,
+    private readonly atMicros: number,
+  ) {
+    super();
+    const { scheduler, board } = services.kernel;
+    const { holdForOnMicros, holdForOffMicros, stuckMicros } = board.policy;
+    const off = (policy.flags & OFF_FLAGS) !== 0;
+    this.hold = services.sleep.keep(owner, "held down");
+    this.wasOn = (policy.flags & SWITCHED_ON_FLAGS) !== 0;
+    this.longHold = isPower ? (off ? "hold-for-on" : "hold-for-off") : undefined;
+    scheduler.at(this, atMicros + (isPower ? (off ? holdForOnMicros : holdForOffMicros) : stuckMicros));
+  }
+
+  onDeadline(): void {
+    const { longHold, policy } = this;
+    const { scheduler, board } = this.services.kernel;
+    if (!longHold) return this.end();
+    this.longHold = undefined;
+    scheduler.at(this, this.atMicros + board.policy.stuckMicros);
+    // One press switches on or off, never both.
+    const switchedOn = !this.wasOn && (policy.flags & SWITCHED_ON_FLAGS) !== 0;
+    if (!switchedOn) policy.machine.handle(longHold);
+  }
+
+  end(): void {
+    this.services.kernel.scheduler.cancel(this);
+    this.hold.close();
+  }
+}
+
+export class Button extends Contact {
+  declare readonly config: ButtonConfig;
+  /** False for a press that began before power-up or while the system was off: it gets no release either. */
+  private reported: boolean;
+  private press: Press | undefined = undefined;
+
+  constructor(
+    services: InputServices,
+    config: ButtonConfig,
+    savedState: number | undefined,
+    private readonly policy: PowerPolicy,
+    private readonly listeners: Listeners<string, boolean>,
+  ) {
+    super(services, config, savedState);
+    this.reported = savedState === 1;
+  }
+
+  override get state(): number {
+    return this.active && !this.reported ? UNREPORTED : super.state;
+  }
+
+  /** The wake proves that the button moved, even if it has moved back during the boot. */
+  override start(): void {
+    const { hal, wokeAtMicros } = this.services.kernel;
+    if (hal.power.bootCause.pins.includes(this.config.pin)) {
+      this.active = !this.active;
+      this.onChange(wokeAtMicros);
+    }
+    super.start();
+  }
+
+  /** A stuck button is armed for its release. */
+  override prepareSleep(request: WakeRequest): void {
+    const { name, pin, pull, wake, activeLevel } = this.config;
+    if (!this.active || this.line.shutOff) super.prepareSleep(request);
+    else if (wake && (!request.off || this.wakesFromOff())) {
+      request.pins.push({ name, pin, pull, level: activeLevel ? 0 : 1, required: false });
+    }
+  }
+
+  protected wakesFromOff(): boolean {
+    return this.config.role === "power";
+  }
+
+  protected onChange(atMicros: number): void {
+    const { active, name, policy, services } = this;
+    const isPower = this.config.role === "power";
+    this.press?.end();
+    this.press = active ? new Press(services, policy, name, isPower, atMicros) : undefined;
+    if (active) this.reported = isPower || !(policy.flags & OFF_FLAGS);
+    if (!this.reported) return;
+    services.kernel.log("button", name, active ? "down" : "up");
+    if (isPower) policy.notify(active ? PolicyMessage.powerButtonPressed : PolicyMessage.suspendKeyReleased);
+    else if (active) policy.notify(PolicyMessage.appButtonPressed);
+    this.listeners.emit(name, active);
+  }
+}

@@ -1,0 +1,172 @@
+/** A matrix keypad that waits on interrupts, scans only while a key is down, and gives up on keys that are stuck. */
+import type { Closable, Level } from "../../hal/hal.js";
+import type { KeypadConfig } from "../board.js";
+import type { Handle } from "../interrupts/handle.js";
+import { Listeners } from "../kernel/listeners.js";
+import { Timed } from "../kernel/scheduler.js";
+import type { Snapshot } from "../kernel/snapshot.js";
+import { PolicyMessage } from "../policy/constants.js";
+import type { PowerPolicy } from "../policy/power-policy.js";
+import { OFF_FLAGS } from "../policy/state-machine.js";
+import type { Hold } from "../sleep/hold.js";
+import type { WakeRequest } from "../sleep/wake-request.js";
+import type { Keypad } from "./api.js";
+import { INPUT_PRIORITY, type InputServices } from "./contact.js";
+import { ambiguousColumns, readColumns, restMatrix, scanMatrix } from "./key-matrix.js";
+
+function onColumnEdge(_level: Level, _atMicros: number, keypad: MatrixKeypad): void {
+  keypad.startScanning();
+}
+
+function zeros(length: number): number[] {
+  return new Array<number>(length).fill(0);
+}
+
+export class MatrixKeypad extends Timed implements Keypad {
+  private readonly handles: readonly Handle[];
+  private readonly listeners: Listeners<string, boolean>;
+  // Bit masks of columns for each row: as last scanned, once debounced, as reported, and pressed while off.
+  private readonly scanned: number[];
+  private readonly closed: number[];
+  private readonly reported: number[];
+  private readonly ignored: number[];
+  /** For each key, since when its scans have differed from `closed`, or 0. */
+  private readonly changingMicros: number[];
+  private lastChangeMicros = 0;
+  private nextScanMicros = 0;
+  /** Open while scanning. */
+  private hold: Hold | undefined = undefined;
+
+  constructor(
+    private readonly services: InputServices,
+    private readonly policy: PowerPolicy,
+    private readonly config: KeypadConfig,
+  ) {
+    super();
+    const { kernel, interrupts, sleep } = services;
+    const { rows, columns, pull } = config;
+    const saved = kernel.lastExit && kernel.retained.saved.keypad;
+    this.scanned = zeros(rows.length);
+    this.closed = saved?.[0].slice() ?? zeros(rows.length);
+    this.reported = saved?.[1].slice() ?? zeros(rows.length);
+    this.ignored = this.closed.map((mask, row) => mask & ~this.reported[row]);
+    this.changingMicros = zeros(rows.length * columns.length);
+    this.listeners = new Listeners(kernel);
+    restMatrix(kernel.hal.pins, config);
+    this.handles = columns.map((pin, column) => {
+      const line = { name: `keypad.${column}`, pin, pull, trigger: "both", wake: false } as const;
+      return interrupts.attachOwn(line, INPUT_PRIORITY, onColumnEdge, this);
+    });
+    kernel.retained.savers.push(this);
+    sleep.sleepers.push(this);
+  }
+
+  get owner(): string {
+    return "keypad";
+  }
+
+  subscribe(owner: string, callback: (key: string, down: boolean) => unknown): Closable {
+    return this.listeners.subscribe(owner, callback);
+  }
+
+  /** Once the application is listening. A key that woke the chip and is already up cannot be named, only counted. */
+  start(): void {
+    const { kernel, sleep } = this.services;
+    if (sleep.wake.sources.includes(this.owner)) this.policy.userActivity();
+    if (!this.closed.some(Boolean) && readColumns(kernel.hal.pins, this.config) === 0) return;
+    this.startScanning();
+    // Keys that were already stuck get no new time in which to keep the chip awake.
+    if (this.closed.some(Boolean)) this.lastChangeMicros = -Infinity;
+  }
+
+  startScanning(): void {
+    const { kernel, sleep } = this.services;
+    if (this.hold) return;
+    this.hold = sleep.keep(this.owner, "a key is down");
+    // The scan itself moves the columns.
+    for (const handle of this.handles) handle.disable();
+    this.lastChangeMicros = this.nextScanMicros = kernel.clock.nowMicros();
+    kernel.scheduler.at(this, this.nextScanMicros);
+  }
+
+  onDeadline(): void {
+    const { config, closed } = this;
+    const { hal, clock, scheduler, board } = this.services.kernel;
+    const nowMicros = clock.nowMicros();
+    scanMatrix(hal, config, this.scanned);
+    let changing = false;
+    for (let row = 0; row < closed.length; row++) changing = this.debounce(row, nowMicros) || changing;
+    for (let row = 0; row < closed.length; row++) this.report(row);
+    const stuck = nowMicros - this.lastChangeMicros >= board.policy.stuckMicros;
+    if (changing || (!stuck && closed.some(Boolean)) || !this.stopScanning()) {
+      this.nextScanMicros = Math.max(this.nextScanMicros + config.scanMicros, nowMicros);
+      scheduler.at(this, this.nextScanMicros);
+    }
+  }
+
+  /** A row with a stuck key is left undriven, so that its column is low and can still wake for the other rows. */
+  prepareSleep(request: WakeRequest): void {
+    const { rows, columns, pull, wake } = this.config;
+    if (request.off || !wake) return;
+    rows.forEach((pin, row) => (this.closed[row] ? request.recheck() : request.holds.push(pin)));
+    for (const pin of columns) request.pins.push({ name: this.owner, pin, pull, level: 1, required: true });
+  }
+
+  saveTo(snapshot: Snapshot): void {
+    snapshot.keypad = [this.closed, this.reported];
+  }
+
+  /** Returns whether any key of the row is between two states. */
+  private debounce(row: number, nowMicros: number): boolean {
+    const { changingMicros, config } = this;
+    const differing = this.scanned[row] ^ this.closed[row];
+    let changing = false;
+    for (let column = 0, key = row * config.columns.length; column < config.columns.length; column++, key++) {
+      if (!((differing >> column) & 1)) changingMicros[key] = 0;
+      else if (nowMicros - (changingMicros[key] ||= nowMicros) < config.debounceMicros) changing = true;
+      else {
+        changingMicros[key] = 0;
+        this.closed[row] ^= 1 << column;
+        this.lastChangeMicros = nowMicros;
+      }
+    }
+    return changing;
+  }
+
+  private report(row: number): void {
+    const { config, policy, scanned } = this;
+    const closed = this.closed[row];
+    let pressed = closed & scanned[row] & ~this.reported[row];
+    // The last scan has a say too: a ghost outlasts, by the debounce time, the release that ends it.
+    if (pressed && !config.diodes) pressed &= ~(ambiguousColumns(this.closed, row) | ambiguousColumns(scanned, row));
+    this.ignored[row] = (this.ignored[row] & closed) | (policy.flags & OFF_FLAGS ? pressed : 0);
+    const changed = (pressed & ~this.ignored[row]) | (this.reported[row] & ~closed);
+    this.reported[row] ^= changed;
+    for (let column = 0; changed >> column; column++) {
+      if (!((changed >> column) & 1)) continue;
+      const key = config.keys[row][column];
+      const down = ((closed >> column) & 1) === 1;
+      this.services.kernel.log("key", key, down ? "down" : "up");
+      if (down) policy.notify(PolicyMessage.appButtonPressed);
+      this.listeners.emit(key, down);
+    }
+  }
+
+  /** Goes back to waiting for an edge, unless a column has moved since the scan. */
+  private stopScanning(): boolean {
+    let columns = 0;
+    this.handles.forEach((handle, column) => {
+      handle.enable();
+      columns |=
+        (handle.line.shutOff ? this.services.kernel.hal.pins.read(this.config.columns[column]) : handle.line.level) <<
+        column;
+    });
+    if (columns !== this.closed.reduce((all, mask) => all | mask, 0)) {
+      for (const handle of this.handles) handle.disable();
+      return false;
+    }
+    this.hold?.close();
+    this.hold = undefined;
+    return true;
+  }
+}

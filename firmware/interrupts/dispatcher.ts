@@ -1,0 +1,70 @@
+/** Runs waiting lines and soft interrupts, highest priority first and in order of arrival within one. */
+import type { Kernel } from "../kernel/kernel.js";
+import { Timed } from "../kernel/scheduler.js";
+
+export const HIGH_LEVEL_PRIORITY = 11;
+export const MAX_PRIORITY = 12;
+export const MAX_SOFT_PRIORITY = 9;
+
+/** Then timers and new edges get a turn, even if a soft interrupt keeps triggering itself. */
+const JOBS_PER_TURN = 32;
+
+export interface Job {
+  readonly priority: number;
+  readonly owner: string;
+  /** Null while not waiting, and undefined at the end of the queue. */
+  nextJob: Job | undefined | null;
+  /** Must not throw. */
+  run(): void;
+}
+
+export class Dispatcher extends Timed {
+  first: Job | undefined = undefined;
+  private running = false;
+
+  constructor(private readonly kernel: Kernel) {
+    super();
+    kernel.hal.pins.afterEdges(this);
+  }
+
+  get owner(): string {
+    return this.first?.owner ?? "interrupts";
+  }
+
+  /** Queues a job that is not waiting. Enough during a delivery of edges, which ends by running the queue. */
+  insert(job: Job): void {
+    let before = this.first;
+    if (before === undefined || before.priority < job.priority) {
+      job.nextJob = before;
+      this.first = job;
+      return;
+    }
+    while (before.nextJob && before.nextJob.priority >= job.priority) before = before.nextJob;
+    job.nextJob = before.nextJob;
+    before.nextJob = job;
+  }
+
+  /** Queues a job from anywhere, and sees that it runs. */
+  request(job: Job): void {
+    if (job.nextJob === null) this.insert(job);
+    if (!this.running && this.heapIndex < 0) this.kernel.scheduler.after(this, 0);
+  }
+
+  onEdgesDelivered(): void {
+    this.running = true;
+    let job: Job | undefined;
+    let jobsLeft = JOBS_PER_TURN;
+    while ((job = this.first) && jobsLeft--) {
+      this.first = job.nextJob as Job | undefined;
+      job.nextJob = null;
+      job.run();
+    }
+    this.running = false;
+    if (job) this.request(job);
+    else if (this.heapIndex >= 0) this.kernel.scheduler.cancel(this);
+  }
+
+  onDeadline(): void {
+    this.onEdgesDelivered();
+  }
+}

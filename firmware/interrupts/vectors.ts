@@ -1,0 +1,75 @@
+/** Several interrupts behind one pin, which a driver tells apart by asking its part. */
+import type { Level } from "../../hal/hal.js";
+import { requireInteger } from "../kernel/errors.js";
+import type { Kernel } from "../kernel/kernel.js";
+import type { VectorOptions, Vectors } from "./api.js";
+import type { Dispatcher } from "./dispatcher.js";
+import type { Handle } from "./handle.js";
+import { DEFAULT_EDGES_PER_SECOND, Line } from "./line.js";
+
+class VectorLine extends Line {
+  constructor(
+    kernel: Kernel,
+    dispatcher: Dispatcher,
+    private readonly bank: VectorBank,
+    private readonly vector: number,
+  ) {
+    super(kernel, dispatcher, `${bank.pin.owner}.${vector}`, DEFAULT_EDGES_PER_SECOND);
+  }
+
+  protected connect(): void {
+    this.bank.setEnabled(this.vector, true);
+  }
+
+  protected disconnect(): void {
+    this.bank.setEnabled(this.vector, false);
+  }
+}
+
+export class VectorBank implements Vectors {
+  /** Made on first use. */
+  readonly lines: (Line | undefined)[] = [];
+  private listening = true;
+  private enabledCount = 0;
+
+  constructor(
+    private readonly kernel: Kernel,
+    private readonly dispatcher: Dispatcher,
+    /** The demultiplexer's own handle on the pin. */
+    readonly pin: Handle,
+    readonly options: VectorOptions,
+  ) {
+    requireInteger(`The vector count of ${pin.owner}`, options.count, 1, 32);
+    requireInteger(`The available vectors of ${pin.owner}`, options.available ?? 1, 1, options.count);
+    // Above its vectors' default, so that they are all queued before any is served.
+    pin.setPriority(10);
+    pin.addHandler((_level, atMicros) => options.demultiplex(atMicros));
+  }
+
+  line(vector: number): Line {
+    return (this.lines[vector] ??= new VectorLine(this.kernel, this.dispatcher, this, vector));
+  }
+
+  signal(vector: number, level: Level, atMicros: number): void {
+    const line = this.lines[vector];
+    if (!line || line.handles.length === 0 || line.shutOff) return;
+    line.onEdge(level, atMicros);
+    this.dispatcher.request(line);
+  }
+
+  setListening(listening: boolean): void {
+    this.listening = listening;
+    this.followVectors();
+  }
+
+  setEnabled(vector: number, enabled: boolean): void {
+    this.options.setEnabled(vector, enabled);
+    this.enabledCount += enabled ? 1 : -1;
+    this.followVectors();
+  }
+
+  private followVectors(): void {
+    const wanted = this.listening && this.enabledCount > 0;
+    if (wanted !== (this.pin.state === "enabled")) this.pin.setEnabled(wanted);
+  }
+}

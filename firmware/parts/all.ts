@@ -1,0 +1,20 @@
+/** Every part, in the order that they are built. For hosts: importing this would link them all into a firmware. */
+import type { PartName } from "../system.js";
+import serialConsole from "./console.js";
+import cycleBudget from "./cycle-budget.js";
+import keypad from "./keypad.js";
+import limits from "./limits.js";
+import mcp23017 from "./mcp23017.js";
+import policy from "./policy.js";
+import type { Part } from "./runtime.js";
+import storage from "./storage.js";
+
+export const ALL_PARTS: Readonly<Record<PartName, Part>> = Object.freeze({
+  storage,
+  policy,
+  keypad,
+  limits,
+  "cycle-budget": cycleBudget,
+  mcp23017,
+  console: serialConsole,
+});

@@ -1,0 +1,119 @@
+/** The system from the inside: the core, and the places that optional parts fill. */
+import type { Closable, Hal } from "../../hal/hal.js";
+import type { Board } from "../board.js";
+import type { SerialConsole } from "../console/api.js";
+import type { Driver } from "../devices/api.js";
+import { DeviceManager } from "../devices/device-manager.js";
+import type { Inputs, Keypad } from "../input/api.js";
+import { InterruptController } from "../interrupts/controller.js";
+import { PowerError } from "../kernel/errors.js";
+import type { Kernel } from "../kernel/kernel.js";
+import type { Retained } from "../kernel/retained.js";
+import type { Limits } from "../policy/api.js";
+import type { PowerPolicy } from "../policy/power-policy.js";
+import type { SettingRegistry } from "../policy/settings.js";
+import { AlarmClock } from "../sleep/alarms.js";
+import type { CrashGuard } from "../sleep/crash-guard.js";
+import type { FlashStore } from "../sleep/flash-store.js";
+import { describeWake, LineWake } from "../sleep/line-wake.js";
+import { SleepManager } from "../sleep/sleep-manager.js";
+import type { PartName, System } from "../system.js";
+
+/** Builds a part into the system. What it returns is started once the application has attached. */
+export type Part = (runtime: Runtime) => { start(): void } | void;
+
+export interface InstalledParts {
+  storage?: FlashStore;
+  policy?: { readonly policy: PowerPolicy; readonly settings: SettingRegistry; readonly inputs: Inputs };
+  keypad?: Keypad;
+  limits?: Limits;
+  "cycle-budget"?: true;
+  mcp23017?: true;
+  console?: SerialConsole;
+}
+
+export class Runtime implements System {
+  readonly interrupts: InterruptController;
+  readonly sleep: SleepManager;
+  readonly alarms: AlarmClock;
+  readonly devices: DeviceManager;
+  readonly parts: InstalledParts = {};
+
+  constructor(
+    readonly kernel: Kernel,
+    crashGuard: CrashGuard,
+    wrapDriver: ((deviceName: string, driver: Driver) => Driver) | undefined,
+  ) {
+    this.interrupts = new InterruptController(kernel);
+    this.sleep = new SleepManager(kernel, crashGuard, describeWake(kernel));
+    this.sleep.sleepers.push(new LineWake(this.interrupts));
+    this.alarms = new AlarmClock(kernel, this.sleep);
+    this.devices = new DeviceManager(kernel, this.sleep, wrapDriver);
+  }
+
+  get board(): Board {
+    return this.kernel.board;
+  }
+
+  get retained(): Retained {
+    return this.kernel.retained;
+  }
+
+  get pins(): Hal["pins"] {
+    return this.kernel.hal.pins;
+  }
+
+  get io(): Hal["io"] {
+    return this.kernel.hal.io;
+  }
+
+  get policy(): PowerPolicy {
+    return this.part("policy").policy;
+  }
+
+  get settings(): SettingRegistry {
+    return this.part("policy").settings;
+  }
+
+  get inputs(): Inputs {
+    return this.part("policy").inputs;
+  }
+
+  get keypad(): Keypad {
+    if (!this.board.keypad) throw new PowerError("not-found", "The board has no keypad");
+    return this.part("keypad");
+  }
+
+  get limits(): Limits {
+    return this.part("limits");
+  }
+
+  get console(): SerialConsole {
+    return this.part("console");
+  }
+
+  get counters(): System["counters"] {
+    return { boots: this.kernel.boots, errors: this.kernel.errors };
+  }
+
+  has(part: PartName): boolean {
+    return this.parts[part] !== undefined;
+  }
+
+  part<Name extends PartName>(name: Name): NonNullable<InstalledParts[Name]> {
+    const part = this.parts[name];
+    if (part) return part;
+    throw new PowerError(
+      "not-found",
+      `This needs the ${name} part: include Dormouse's firmware/manifests/${name}.json`,
+    );
+  }
+
+  nowMicros(): number {
+    return this.kernel.clock.nowMicros();
+  }
+
+  onError(owner: string, callback: (error: unknown, failedOwner: string) => unknown): Closable {
+    return this.kernel.errorListeners.subscribe(owner, callback);
+  }
+}

@@ -1,0 +1,145 @@
+/** Measures the cell, and changes its level only on evidence that noise, a sag or a failed read cannot give. */
+import type { AnalogInput } from "../../hal/hal.js";
+import type { BatteryConfig } from "../board.js";
+import type { Kernel } from "../kernel/kernel.js";
+import { Timed } from "../kernel/scheduler.js";
+import type { SavedBattery, Snapshot } from "../kernel/snapshot.js";
+import type { Hold } from "../sleep/hold.js";
+import type { SleepManager } from "../sleep/sleep-manager.js";
+import type { BatteryLevel, BatteryStatus } from "./api.js";
+
+/** Seven make two edges each on an original ESP32's GPIO36 and 39 at worst, which the edge ring has room for. */
+const READS_PER_SAMPLE = 7;
+/** A new level must hold for this many samples, this far apart. */
+const CONFIRMATIONS = 4;
+const CONFIRM_MICROS = 4_000_000;
+/** The reported voltage moves only by more than this. */
+const DEAD_BAND_MILLIVOLTS = 25;
+
+export function levelAt(millivolts: number, before: BatteryLevel, config: BatteryConfig): BatteryLevel {
+  if (millivolts > config.recoveredMillivolts) return "ok";
+  if (millivolts < config.criticalMillivolts) return "critical";
+  return before === "ok" && millivolts < config.lowMillivolts ? "low" : before;
+}
+
+export function percentAt(millivolts: number, { curve }: BatteryConfig): number {
+  const above = curve.findIndex((point) => point[0] > millivolts);
+  if (above <= 0) return curve[above === 0 ? 0 : curve.length - 1][1];
+  const [[fromMillivolts, fromPercent], [toMillivolts, toPercent]] = [curve[above - 1], curve[above]];
+  return Math.round(
+    fromPercent + ((toPercent - fromPercent) * (millivolts - fromMillivolts)) / (toMillivolts - fromMillivolts),
+  );
+}
+
+export class BatteryMonitor extends Timed {
+  level: BatteryLevel;
+  /** Whether it was the battery that switched the system off, so that it may switch it on again. */
+  shutDown: boolean;
+  private readonly input: AnalogInput;
+  private recent: readonly number[];
+  private shownMillivolts: number;
+  private sampling = false;
+  private sampledMicros = -Infinity;
+  private candidate: BatteryLevel | undefined = undefined;
+  private confirmations = 0;
+  private hold: Hold | undefined = undefined;
+
+  constructor(
+    private readonly kernel: Kernel,
+    private readonly sleep: SleepManager,
+    private readonly config: BatteryConfig,
+    private readonly listener: { onBattery(): void },
+  ) {
+    super();
+    const saved: Partial<SavedBattery> = kernel.retained.saved.battery ?? {};
+    this.level = saved.level ?? "ok";
+    this.shutDown = saved.shutDown ?? false;
+    this.recent = saved.millivolts ?? [];
+    this.shownMillivolts = saved.shownMillivolts ?? 0;
+    this.input = kernel.hal.io.openAnalog(config.pin);
+    kernel.retained.savers.push(this);
+  }
+
+  get owner(): string {
+    return "battery";
+  }
+
+  /** Undefined until a read has succeeded. */
+  get status(): BatteryStatus | undefined {
+    const { level, shownMillivolts: millivolts } = this;
+    return millivolts > 0 ? { level, millivolts, percent: percentAt(millivolts, this.config) } : undefined;
+  }
+
+  /** Before any rail is on. With no history and no load there is nothing to wait for, so one sample decides. */
+  sampleAtBoot(): void {
+    const { lastExit, hal } = this.kernel;
+    if (lastExit === "sleep") return this.onDeadline();
+    const millivolts = this.sample();
+    if (millivolts === undefined) return;
+    // A cell that has just browned out may read well at rest, and would do it again.
+    const before = hal.power.bootCause.reset === "brownout" ? "critical" : this.level;
+    this.level = levelAt(millivolts, before, this.config);
+    this.show([millivolts]);
+  }
+
+  /** While the system sleeps it is sampled only when something else wakes the chip. */
+  setSampling(sampling: boolean): void {
+    this.sampling = sampling;
+    this.schedule();
+  }
+
+  saveTo(snapshot: Snapshot): void {
+    const { level, shownMillivolts, shutDown } = this;
+    snapshot.battery = { level, millivolts: this.recent, shownMillivolts, shutDown };
+  }
+
+  onDeadline(): void {
+    const { level, shownMillivolts } = this;
+    const millivolts = this.sample();
+    const suggested = millivolts === undefined ? level : levelAt(millivolts, level, this.config);
+    this.confirmations = suggested === level ? 0 : this.confirmations + 1;
+    // Samples that disagree about how bad it is confirm only the milder level.
+    if (this.confirmations <= 1 || suggested !== "critical") this.candidate = suggested;
+    if (this.confirmations === CONFIRMATIONS) {
+      this.confirmations = 0;
+      this.level = this.candidate as BatteryLevel;
+      this.show([millivolts as number]);
+    } else if (millivolts !== undefined && suggested === level) this.show([...this.recent.slice(-2), millivolts]);
+    this.schedule();
+    if (this.level !== level || this.shownMillivolts !== shownMillivolts) this.listener.onBattery();
+  }
+
+  /** The mean of the reads that succeed, without the highest and the lowest. */
+  private sample(): number | undefined {
+    this.sampledMicros = this.kernel.clock.nowMicros();
+    let [sum, count, least, most] = [0, 0, Infinity, 0];
+    for (let read = 0; read < READS_PER_SAMPLE; read++) {
+      const millivolts = this.input.readMillivolts();
+      if (millivolts === undefined) continue;
+      sum += millivolts;
+      count++;
+      if (millivolts < least) least = millivolts;
+      if (millivolts > most) most = millivolts;
+    }
+    return count < 3 ? undefined : Math.round(((sum - least - most) / (count - 2)) * this.config.dividerRatio);
+  }
+
+  /** Follows the median of the last three samples. */
+  private show(recent: readonly number[]): void {
+    this.recent = recent;
+    const [first, second = first, third = first] = recent;
+    const median = Math.max(Math.min(first, second), Math.min(Math.max(first, second), third));
+    if (Math.abs(median - this.shownMillivolts) > DEAD_BAND_MILLIVOLTS) this.shownMillivolts = median;
+  }
+
+  private schedule(): void {
+    const confirming = this.confirmations > 0;
+    if (confirming) this.hold ??= this.sleep.keep(this.owner, "confirming a new level");
+    else {
+      this.hold?.close();
+      this.hold = undefined;
+    }
+    const pauseMicros = confirming ? CONFIRM_MICROS : this.sampling ? this.config.sampleMicros : Infinity;
+    this.kernel.scheduler.at(this, pauseMicros < Infinity ? this.sampledMicros + pauseMicros : Infinity);
+  }
+}

@@ -1,0 +1,43 @@
+/** Feeds the built-in settings from the state, the devices and the supply. */
+import type { ManagedDevice } from "../devices/device.js";
+import type { DeviceManager } from "../devices/device-manager.js";
+import type { BatteryLevel, BatteryStatus, PowerSource } from "./api.js";
+import { StateFlags } from "./constants.js";
+import type { SettingRegistry } from "./settings.js";
+
+function isAtFullPower(device: ManagedDevice): boolean {
+  return device.components.every((component) => component.index === component.top);
+}
+
+export class BoardSettings {
+  /** Displays and their backlights. */
+  private readonly screen: readonly ManagedDevice[];
+
+  constructor(
+    private readonly settings: SettingRegistry,
+    devices: DeviceManager,
+  ) {
+    this.screen = devices.all.filter((device) => device.class === "display" || device.class === "backlight");
+    if (this.screen.length > 0) devices.watcher = this;
+    this.onDevicesChanged();
+  }
+
+  onDevicesChanged(): void {
+    const { screen } = this;
+    if (screen.some((device) => device.transition)) return;
+    const dimmed = screen.some((device) => device.powered) ? "dimmed" : "off";
+    this.settings.feed("display-state", screen.length > 0 && screen.every(isAtFullPower) ? "on" : dimmed);
+  }
+
+  feedState(flags: number): void {
+    this.settings.feed("user-presence", flags & StateFlags.on ? "present" : "inactive");
+  }
+
+  feedSupply(source: PowerSource, level: BatteryLevel, battery: BatteryStatus | undefined): void {
+    const { settings } = this;
+    settings.feed("power-source", source);
+    settings.feed("battery-level", level);
+    if (battery) settings.feed("battery-percentage", battery.percent);
+    settings.feed("power-saving", source === "battery" && level !== "ok" ? "on" : "off");
+  }
+}

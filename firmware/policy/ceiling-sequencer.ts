@@ -1,0 +1,76 @@
+/** Gives every device the ceiling of the system state: all at once while awake, and one by one on the way down. */
+import type { ManagedDevice } from "../devices/device.js";
+import type { DeviceManager } from "../devices/device-manager.js";
+import type { Ceiling } from "../devices/governed-node.js";
+import type { Hold } from "../sleep/hold.js";
+import type { PowerState } from "./power-state.js";
+import type { StateTable } from "./state-table.js";
+
+export class CeilingSequencer {
+  /** Stands for the sequence under way. A new one ends the old. */
+  private hold: Hold | undefined = undefined;
+
+  constructor(
+    private readonly devices: DeviceManager,
+    private readonly table: StateTable,
+  ) {}
+
+  applyAtOnce(state: PowerState, mode: Ceiling["mode"]): void {
+    this.finish();
+    this.devices.batch(() => {
+      for (const device of this.devices.all) {
+        device.ceiling = this.ceilingOf(device, state, mode);
+        device.reconsider();
+      }
+      this.applyToRails(state, mode);
+    });
+  }
+
+  /** Users go before their supplies. If one refuses to suspend, those before it come back, last first. */
+  applyInOrder(state: PowerState, mode: Ceiling["mode"], onRefused: (device: string, error: unknown) => void): void {
+    const { all, sleep } = this.devices;
+    const before = all.map((device) => device.ceiling);
+    const previous = this.hold;
+    const hold = (this.hold = sleep.keep(`state ${state.name}`, "lowering devices"));
+    previous?.close();
+
+    const raise = (at: number, refused: () => void): void => {
+      if (this.hold !== hold) return;
+      if (at === all.length) return refused();
+      all[at].ceiling = before[at];
+      all[at].whenAtRest(() => raise(at + 1, refused));
+    };
+    const lower = (at: number): void => {
+      if (this.hold !== hold) return;
+      const device = all[at];
+      if (!device) {
+        this.applyToRails(state, mode);
+        return this.finish();
+      }
+      device.ceiling = this.ceilingOf(device, state, mode);
+      device.whenAtRest((error) => {
+        if (error && mode === "suspend" && device.isAboveTarget()) raise(at, () => onRefused(device.name, error));
+        else lower(at - 1);
+      });
+    };
+    lower(all.length - 1);
+  }
+
+  private ceilingOf({ config }: ManagedDevice, state: PowerState, mode: Ceiling["mode"]): Ceiling {
+    return { owner: state.name, level: this.table.ceilingFor(state, config), mode };
+  }
+
+  /** Rails follow their users. They need the state only to know which requirements count. */
+  private applyToRails(state: PowerState, mode: Ceiling["mode"]): void {
+    const ceiling = { owner: state.name, level: mode === "awake" ? "D0" : "D4", mode };
+    for (const rail of this.devices.rails) {
+      rail.ceiling = ceiling;
+      rail.reconsider();
+    }
+  }
+
+  private finish(): void {
+    this.hold?.close();
+    this.hold = undefined;
+  }
+}

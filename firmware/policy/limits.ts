@@ -1,0 +1,177 @@
+/** Power limits: targets publish what can be limited, policies make requests, and the lowest target wins. */
+import type { Closable } from "../../hal/hal.js";
+import { lookUp, PowerError, requireFunction, requireInteger, requireName, requireOneOf } from "../kernel/errors.js";
+import type { Kernel } from "../kernel/kernel.js";
+import { Listeners } from "../kernel/listeners.js";
+import { including, NONE, without } from "../kernel/lists.js";
+import type { LimitAttribute, LimitRequest, Limits, LimitValue, PowerSource } from "./api.js";
+import { LIMIT_TYPES } from "./constants.js";
+
+const MAX_VALUE = 0xfffffffe;
+
+function positionOf(attributes: readonly LimitAttribute[], { type, domain = 0 }: LimitValue): number {
+  return attributes.findIndex((attribute) => attribute.type === type && (attribute.domain ?? 0) === domain);
+}
+
+export function describeLimits(values: readonly LimitValue[]): string {
+  return values.map(({ type, domain, target }) => `${type}/${domain} ${target ?? "none"}`).join(", ");
+}
+
+class Request implements LimitRequest {
+  /** By the position of the attribute. */
+  wanted: readonly (LimitValue | undefined)[] = NONE;
+
+  constructor(
+    private readonly target: Target,
+    readonly owner: string,
+  ) {}
+
+  get attributes(): readonly LimitAttribute[] {
+    return this.open().attributes;
+  }
+
+  values(): LimitValue[] {
+    return this.open().values();
+  }
+
+  set(values: readonly LimitValue[]): void {
+    const { attributes, name, limits } = this.open();
+    limits.kernel.refuseAtHighLevel("set");
+    requireInteger(`The number of limits for ${name}`, values.length, 1, attributes.length);
+    const wanted = this.wanted.slice();
+    for (const value of values) {
+      const position = positionOf(attributes, value);
+      const what = `${value.type} limit of ${name} in domain ${value.domain ?? 0}`;
+      if (position < 0) throw new PowerError("invalid-argument", `There is no ${what}`);
+      const { min, max, minTimeMicros, maxTimeMicros } = attributes[position];
+      if (value.target !== undefined) requireInteger(`The ${what}`, value.target, min, max);
+      if (value.timeMicros !== undefined) {
+        if (maxTimeMicros === undefined) throw new PowerError("invalid-argument", `The ${what} takes no time`);
+        requireInteger(`The time of the ${what}`, value.timeMicros, minTimeMicros ?? 0, maxTimeMicros);
+      }
+      wanted[position] = { ...value };
+    }
+    this.wanted = wanted;
+    this.target.update();
+  }
+
+  close(): void {
+    const { target } = this;
+    target.limits.kernel.refuseAtHighLevel("close");
+    if (!target.requests.includes(this)) return;
+    target.requests = without(target.requests, this);
+    target.update();
+  }
+
+  private open(): Target {
+    if (this.target.requests.includes(this)) return this.target;
+    throw new PowerError("invalid-state", `The request of ${this.owner} is closed, or ${this.target.name} has left`);
+  }
+}
+
+class Target implements Closable {
+  requests: readonly Request[] = NONE;
+  /** The values last applied, as text. */
+  private applied = "";
+
+  constructor(
+    readonly limits: PowerLimits,
+    readonly name: string,
+    readonly attributes: readonly LimitAttribute[],
+    private readonly apply: (values: LimitValue[]) => unknown,
+  ) {}
+
+  values(): LimitValue[] {
+    return this.attributes.map(({ type, domain = 0, usbDefault, batteryDefault }, position) => {
+      let lowest: LimitValue | undefined;
+      for (const { wanted } of this.requests) {
+        if ((wanted[position]?.target ?? Infinity) < (lowest?.target ?? Infinity)) lowest = wanted[position];
+      }
+      const fallback = this.limits.supply.source === "usb" ? usbDefault : batteryDefault;
+      return { type, domain, target: lowest?.target ?? fallback, timeMicros: lowest?.timeMicros };
+    });
+  }
+
+  update(): void {
+    const { kernel } = this.limits;
+    const values = this.values();
+    const before = this.applied;
+    this.applied = values.map(({ target, timeMicros }) => [target, timeMicros]).join();
+    if (this.applied === before) return;
+    if (before) kernel.log("limit", this.name, describeLimits(values));
+    kernel.call(this.name, this.apply, values, undefined);
+  }
+
+  close(): void {
+    this.limits.withdraw(this);
+  }
+}
+
+export class PowerLimits implements Limits {
+  private targets: readonly Target[] = NONE;
+  private readonly watchers: Listeners<string, boolean>;
+
+  constructor(
+    readonly kernel: Kernel,
+    readonly supply: { readonly source: PowerSource },
+  ) {
+    this.watchers = new Listeners(kernel);
+  }
+
+  publish(name: string, attributes: readonly LimitAttribute[], apply: (values: LimitValue[]) => unknown): Closable {
+    this.kernel.refuseAtHighLevel("publish");
+    requireName("A limit target", name);
+    requireFunction(name, apply);
+    if (this.targets.some((other) => other.name === name))
+      throw new PowerError("invalid-state", `${name} is published`);
+    requireInteger(`The number of limits of ${name}`, attributes.length, 1, 64);
+    attributes.forEach((attribute, position) => {
+      const { type, min, max, usbDefault = max, batteryDefault = max } = attribute;
+      requireOneOf(`A limit type of ${name}`, type, LIMIT_TYPES);
+      requireInteger(`The least ${type} limit of ${name}`, min, 0, MAX_VALUE);
+      requireInteger(`The greatest ${type} limit of ${name}`, max, min, MAX_VALUE);
+      for (const value of [usbDefault, batteryDefault]) requireInteger(`A default limit of ${name}`, value, min, max);
+      if (positionOf(attributes, attribute) < position)
+        throw new PowerError("invalid-argument", `${name} repeats ${type}`);
+    });
+    const target = new Target(this, name, attributes, apply);
+    this.targets = including(this.targets, target);
+    target.update();
+    this.watchers.emit(name, true);
+    return target;
+  }
+
+  watch(owner: string, callback: (target: string, present: boolean) => unknown): Closable {
+    this.kernel.refuseAtHighLevel("watch");
+    const subscription = this.watchers.subscribe(owner, callback);
+    for (const { name } of this.targets) this.kernel.call(owner, callback, name, true);
+    return subscription;
+  }
+
+  request(owner: string, name: string): LimitRequest {
+    this.kernel.refuseAtHighLevel("request");
+    requireName("A limit request's owner", owner);
+    const target = lookUp("limit target", this.targets, name);
+    const request = new Request(target, owner);
+    target.requests = including(target.requests, request);
+    return request;
+  }
+
+  list(): ReturnType<Limits["list"]> {
+    return this.targets.map((target) => {
+      return { target: target.name, values: target.values(), owners: target.requests.map(({ owner }) => owner) };
+    });
+  }
+
+  withdraw(target: Target): void {
+    if (!this.targets.includes(target)) return;
+    this.targets = without(this.targets, target);
+    target.requests = NONE;
+    this.watchers.emit(target.name, false);
+  }
+
+  /** The defaults depend on the source. */
+  onSourceChange(): void {
+    for (const target of this.targets) target.update();
+  }
+}

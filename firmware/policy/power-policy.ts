@@ -1,0 +1,292 @@
+/** The policy as applications see it: it turns messages, the supply and the battery into events for the state machine. */
+import type { Closable } from "../../hal/hal.js";
+import type { DeviceManager } from "../devices/device-manager.js";
+import type { Interrupts } from "../interrupts/api.js";
+import { lookUp, PowerError } from "../kernel/errors.js";
+import type { Kernel } from "../kernel/kernel.js";
+import { NONE } from "../kernel/lists.js";
+import type { AlarmClock } from "../sleep/alarms.js";
+import type { FlashStore } from "../sleep/flash-store.js";
+import type { SleepManager } from "../sleep/sleep-manager.js";
+import type { WakeRequest } from "../sleep/wake-request.js";
+import { NamedActivityTimer } from "./activity-timer.js";
+import type {
+  ActivityTimer,
+  ActivityTimerOptions,
+  BatteryStatus,
+  DeviceScope,
+  Policy,
+  PolicyNotification,
+  PowerSource,
+  RequirementOptions,
+  TimeoutName,
+} from "./api.js";
+import { BatteryMonitor } from "./battery.js";
+import { BoardSettings } from "./board-settings.js";
+import { PolicyMessage, StateFlags } from "./constants.js";
+import { MessageQueue } from "./message-queue.js";
+import type { PolicyEvent, PowerState } from "./power-state.js";
+import { Requirement } from "./requirement.js";
+import type { SettingRegistry } from "./settings.js";
+import { DOWN_FLAGS, OFF_FLAGS, StateMachine } from "./state-machine.js";
+import { requireTimeout, StateTable } from "./state-table.js";
+
+/** The longest that a system shut down by its battery goes without looking at it. */
+const STARVED_RECHECK_MICROS = 900_000_000;
+
+export interface PolicyServices {
+  readonly kernel: Kernel;
+  readonly interrupts: Interrupts;
+  readonly sleep: SleepManager;
+  readonly alarms: AlarmClock;
+  readonly devices: DeviceManager;
+}
+
+export class PowerPolicy implements Policy {
+  source: PowerSource = "battery";
+  readonly machine: StateMachine;
+  /** The board's USB sense, if it has one. */
+  private usb: { readonly active: boolean } | undefined = undefined;
+  private readonly table: StateTable;
+  private readonly queue: MessageQueue;
+  private readonly monitor: BatteryMonitor | undefined;
+  private readonly feeds: BoardSettings;
+  private activityTimers: readonly NamedActivityTimer[] = NONE;
+
+  constructor(
+    private readonly services: PolicyServices,
+    private readonly store: FlashStore,
+    settings: SettingRegistry,
+  ) {
+    const { kernel, sleep, devices } = services;
+    const { battery } = kernel.board;
+    this.table = new StateTable(kernel, store, devices);
+    this.machine = new StateMachine(kernel, sleep, devices, this.table, this);
+    this.queue = new MessageQueue(kernel, services.interrupts, this);
+    this.monitor = battery && new BatteryMonitor(kernel, sleep, battery, this);
+    this.feeds = new BoardSettings(settings, devices);
+    sleep.governor = this;
+    sleep.sleepers.push(this);
+  }
+
+  get state(): string {
+    return this.machine.current.name;
+  }
+
+  get flags(): number {
+    return this.machine.current.flags;
+  }
+
+  get battery(): BatteryStatus | undefined {
+    return this.monitor?.status;
+  }
+
+  get unattendedCount(): number {
+    return this.machine.unattendedCount;
+  }
+
+  get starved(): boolean {
+    return this.monitor?.level === "critical" && this.source === "battery";
+  }
+
+  /** Before the application runs, so that it finds the supply known and nothing can be powered on a flat cell. */
+  senseSupply(usb: { readonly active: boolean } | undefined): void {
+    this.usb = usb;
+    this.source = usb?.active ? "usb" : "battery";
+    this.feeds.feedState(this.flags);
+    this.feeds.feedSupply(this.source, this.monitor?.level ?? "ok", this.battery);
+    this.monitor?.sampleAtBoot();
+    this.feedSupply();
+  }
+
+  start(): void {
+    this.machine.start(this.stateForSupply());
+  }
+
+  notify(message: number, data: number | boolean = 0): boolean {
+    return this.queue.post(message, data);
+  }
+
+  setPriority(priority: number): void {
+    this.queue.soft.setPriority(priority);
+  }
+
+  request(nameOrHint: string | number): void {
+    this.guard("request");
+    const state = this.table.requested(nameOrHint);
+    if (this.starved && !(state.flags & OFF_FLAGS)) {
+      throw new PowerError("refused", `The battery is too low for state ${state.name}`);
+    }
+    this.machine.enter(state);
+  }
+
+  register(state: PowerState): void {
+    this.guard("register");
+    this.table.register(state);
+    this.machine.reapply();
+  }
+
+  subscribe(owner: string, callback: (notification: PolicyNotification) => unknown): Closable {
+    this.guard("subscribe");
+    return this.machine.listeners.subscribe(owner, callback);
+  }
+
+  require(options: RequirementOptions): Closable {
+    return new Requirement(this.services.devices, this.table, options);
+  }
+
+  userActivity(): void {
+    this.guard("userActivity");
+    this.restartAnd("activity");
+  }
+
+  resetIdleTimer(): void {
+    this.guard("resetIdleTimer");
+    this.machine.timers.restartSuspend();
+  }
+
+  activityTimer(options: ActivityTimerOptions | string): ActivityTimer {
+    this.guard("activityTimer");
+    const open = this.activityTimers.filter((timer) => !timer.closed);
+    if (typeof options === "string") return lookUp("activity timer", open, options);
+    const timer = new NamedActivityTimer(this.services.kernel, options);
+    if (open.some(({ name }) => name === timer.name)) {
+      throw new PowerError("invalid-state", `Activity timer ${timer.name} already exists`);
+    }
+    this.activityTimers = [...open, timer];
+    if (this.services.sleep.wake.sources.some((name) => options.wakeSources?.includes(name))) timer.poke();
+    return timer;
+  }
+
+  timeoutMillis(source: PowerSource, name: TimeoutName): number {
+    requireTimeout(source, name);
+    return this.table.timeoutMicros(source, name) / 1000;
+  }
+
+  setTimeoutMillis(source: PowerSource, name: TimeoutName, millis: number | undefined): void {
+    this.guard("setTimeoutMillis");
+    this.table.setTimeoutMillis(source, name, millis);
+    if (source === this.source) this.machine.timers.restartAll();
+  }
+
+  setCeiling(state: string, scope: DeviceScope, level: string | undefined): void {
+    this.guard("setCeiling");
+    this.table.setCeiling(state, scope, level);
+    this.machine.reapply();
+  }
+
+  nextTimeout(): { state: string; inMicros: number } | undefined {
+    const { timers, current } = this.machine;
+    if (timers.dueMicros === Infinity) return undefined;
+    const inMicros = Math.max(0, timers.dueMicros - this.services.kernel.clock.nowMicros());
+    const listed = current.transitions[timers.nextEvent] ?? current.name;
+    const deferred = listed === "suspend" && this.unattendedCount > 0 && current.name !== "unattended";
+    return { state: deferred ? "unattended" : listed, inMicros };
+  }
+
+  timeInStates(): { state: string; micros: number }[] {
+    return this.machine.timeInStates().map(([state, micros]) => ({ state, micros }));
+  }
+
+  onMessage(message: number, data: number): void {
+    const { machine } = this;
+    machine.message = message;
+    machine.data = data;
+    if (message === PolicyMessage.reevaluateState) machine.handle("reevaluate");
+    else if (message === PolicyMessage.powerChange) this.rereadSource();
+    else if (message === PolicyMessage.unattendedMode) this.countUnattended(data !== 0);
+    else if (message === PolicyMessage.powerButtonPressed) this.restartAnd("power-button");
+    else if (message === PolicyMessage.suspendKeyReleased) machine.handle("power-button-released");
+    else if (message === PolicyMessage.appButtonPressed) this.restartAnd("app-button");
+    else {
+      machine.handle("oem");
+      machine.listeners.emit({ kind: "oem", message, data });
+    }
+    machine.message = machine.data = 0;
+  }
+
+  onState({ flags }: PowerState): void {
+    this.feeds.feedState(flags);
+    this.monitor?.setSampling(!(flags & DOWN_FLAGS));
+    // Alarms stand still while the system is off.
+    if (!(flags & DOWN_FLAGS)) this.services.alarms.reschedule();
+  }
+
+  onBattery(): void {
+    this.feedSupply();
+    this.machine.listeners.emit({ kind: "battery", battery: this.battery as BatteryStatus });
+    this.followSupply();
+  }
+
+  onAlarm(): void {
+    this.machine.handle("alarm");
+  }
+
+  onQuiet(): boolean {
+    const { machine } = this;
+    const { current } = machine;
+    if (current.flags & StateFlags.reset) this.restart(current.name === "coldreboot");
+    machine.handle("quiet");
+    if (machine.current === current && !(current.flags & DOWN_FLAGS)) machine.stayAwake();
+    return machine.current !== current || !(current.flags & DOWN_FLAGS);
+  }
+
+  prepareSleep(request: WakeRequest): void {
+    if (this.monitor?.shutDown) request.recheck(STARVED_RECHECK_MICROS);
+  }
+
+  private guard(call: string): void {
+    this.services.kernel.refuseAtHighLevel(call);
+  }
+
+  private restartAnd(event: PolicyEvent): void {
+    this.machine.timers.restartAll();
+    this.machine.handle(event);
+  }
+
+  private countUnattended(starting: boolean): void {
+    const { machine } = this;
+    machine.unattendedCount = Math.max(0, machine.unattendedCount + (starting ? 1 : -1));
+    if (starting && this.flags & StateFlags.unattended) machine.timers.restartSuspend();
+    machine.handle(starting ? "unattended-start" : "unattended-end");
+  }
+
+  private rereadSource(): void {
+    const source = this.usb?.active ? "usb" : "battery";
+    if (source !== this.source) {
+      this.source = source;
+      this.machine.timers.restartAll();
+      this.feedSupply();
+      this.machine.listeners.emit({ kind: "source", source });
+      this.followSupply();
+    }
+    this.machine.handle("power-change");
+  }
+
+  private feedSupply(): void {
+    this.store.setPaused(this.starved);
+    this.feeds.feedSupply(this.source, this.monitor?.level ?? "ok", this.battery);
+  }
+
+  private followSupply(): void {
+    const state = this.stateForSupply();
+    if (state) this.machine.enter(state);
+  }
+
+  /** The battery switches the system off, and on again only if it was the one that did. */
+  private stateForSupply(): PowerState | undefined {
+    const { monitor, starved } = this;
+    if (!monitor || starved === monitor.shutDown || (starved && this.flags & OFF_FLAGS)) {
+      return starved ? this.table.get("off") : undefined;
+    }
+    monitor.shutDown = starved;
+    return this.table.get(starved ? "off" : "on");
+  }
+
+  private restart(cold: boolean): void {
+    const { retained, hal } = this.services.kernel;
+    if (cold) retained.forget();
+    else retained.save("reboot");
+    hal.power.restart();
+  }
+}

@@ -1,0 +1,130 @@
+/** Named values that anyone can follow. The built-in ones are fed from the board. */
+import type { Closable } from "../../hal/hal.js";
+import { PowerError, requireFunction, requireName, requireOneOf } from "../kernel/errors.js";
+import type { Kernel } from "../kernel/kernel.js";
+import { Listeners } from "../kernel/listeners.js";
+import { including } from "../kernel/lists.js";
+import type { FlashStore } from "../sleep/flash-store.js";
+import type { SettingDefinition, Settings, SettingValue } from "./api.js";
+import { SETTING_GUIDS } from "./setting-guids.js";
+
+const STORE_KEY = "settings";
+
+type StoredSettings = readonly (readonly [name: string, value: SettingValue])[];
+
+function builtIn(name: string, guid?: string, ...choices: SettingValue[]): SettingDefinition {
+  return Object.freeze({ name, guid, choices: choices.length > 0 ? Object.freeze(choices) : undefined });
+}
+
+const BUILT_IN: readonly SettingDefinition[] = Object.freeze([
+  builtIn("power-source", SETTING_GUIDS.powerSource, "usb", "battery"),
+  builtIn("battery-percentage", SETTING_GUIDS.batteryPercentage),
+  builtIn("lid", SETTING_GUIDS.lid, "closed", "open"),
+  builtIn("display-state", SETTING_GUIDS.displayState, "off", "on", "dimmed"),
+  builtIn("power-saving", SETTING_GUIDS.powerSaving, "off", "on"),
+  builtIn("user-presence", SETTING_GUIDS.userPresence, "present", "away", "inactive"),
+  builtIn("battery-level", undefined, "ok", "low", "critical"),
+]);
+
+export class SettingRegistry implements Settings {
+  private definitions = BUILT_IN;
+  /** Both by position in `definitions`. */
+  private readonly values: (SettingValue | undefined)[] = [];
+  private readonly listeners: (Listeners<SettingValue> | undefined)[] = [];
+
+  constructor(
+    private readonly kernel: Kernel,
+    private readonly store: FlashStore,
+  ) {}
+
+  definitionOf(setting: string): SettingDefinition {
+    return this.definitions[this.indexOf(setting)];
+  }
+
+  get(setting: string): SettingValue | undefined {
+    return this.values[this.indexOf(setting)];
+  }
+
+  subscribe(owner: string, setting: string, callback: (value: SettingValue) => unknown): Closable {
+    this.kernel.refuseAtHighLevel("subscribe");
+    requireFunction(owner, callback);
+    const index = this.indexOf(setting);
+    // A callback may set the setting again, so each reads the present value and skips one that it has already seen.
+    let seen: SettingValue | undefined;
+    const tell = (): unknown => {
+      const value = this.values[index];
+      return value === seen || value === undefined ? undefined : callback((seen = value));
+    };
+    const subscription = (this.listeners[index] ??= new Listeners(this.kernel)).subscribe(owner, tell);
+    this.kernel.call(owner, tell, undefined, undefined);
+    return subscription;
+  }
+
+  define(definition: SettingDefinition): void {
+    this.kernel.refuseAtHighLevel("define");
+    const { name, guid, choices, stored } = definition;
+    requireName("A setting", name);
+    if (this.find(name) >= 0 || (guid !== undefined && this.find(guid) >= 0)) {
+      throw new PowerError("invalid-argument", `Setting ${name} has the name or GUID of another`);
+    }
+    if (definition.value !== undefined) requireValue(definition, definition.value);
+    const kept = stored ? this.store.get<StoredSettings>(STORE_KEY)?.find(([other]) => other === name)?.[1] : undefined;
+    this.values[this.definitions.length] =
+      kept !== undefined && (choices?.includes(kept) ?? true) ? kept : definition.value;
+    this.definitions = including(this.definitions, { ...definition, guid: guid && normalise(guid) });
+  }
+
+  set(setting: string, value: SettingValue): void {
+    this.kernel.refuseAtHighLevel("set");
+    const definition = this.definitionOf(setting);
+    const { name } = definition;
+    if (BUILT_IN.includes(definition)) throw new PowerError("refused", `Setting ${name} follows the board`);
+    requireValue(definition, value);
+    if (definition.stored && value !== this.get(name)) {
+      const others = (this.store.get<StoredSettings>(STORE_KEY) ?? []).filter(([other]) => other !== name);
+      this.store.set(STORE_KEY, [...others, [name, value]]);
+    }
+    this.feed(name, value);
+  }
+
+  list(): ReturnType<Settings["list"]> {
+    return this.definitions.map(({ name, guid }, index) => ({ name, guid, value: this.values[index] }));
+  }
+
+  /** A built-in setting's first value of a boot is where it stood, not a change, so it is not logged. */
+  feed(name: string, value: SettingValue): void {
+    const index = this.indexOf(name);
+    const before = this.values[index];
+    if (value === before) return;
+    this.values[index] = value;
+    if (before !== undefined || index >= BUILT_IN.length) {
+      this.kernel.log("setting", name, typeof value === "boolean" ? String(value) : value);
+    }
+    this.listeners[index]?.emit(value);
+  }
+
+  private find(setting: string): number {
+    const { definitions } = this;
+    for (let index = 0; index < definitions.length; index++) if (definitions[index].name === setting) return index;
+    const guid = normalise(setting);
+    return definitions.findIndex((definition) => definition.guid === guid);
+  }
+
+  private indexOf(setting: string): number {
+    const index = this.find(setting);
+    if (index >= 0) return index;
+    const known = this.definitions.map(({ name }) => name).join(", ");
+    throw new PowerError("not-found", `There is no setting "${setting}" (known: ${known})`);
+  }
+}
+
+function normalise(guid: string): string {
+  const text = String(guid).toUpperCase();
+  return text.startsWith("{") && text.endsWith("}") ? text.slice(1, -1) : text;
+}
+
+function requireValue({ name, choices }: SettingDefinition, value: SettingValue): void {
+  if (choices) return requireOneOf(`Setting ${name}`, value, choices);
+  if (typeof value === "string" || typeof value === "boolean" || Number.isFinite(value)) return;
+  throw new PowerError("invalid-argument", `Setting ${name} takes text, a number or a boolean, not ${value}`);
+}

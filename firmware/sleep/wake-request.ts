@@ -1,0 +1,46 @@
+/** What the parts ask of one deep sleep, gathered afresh before each. */
+import type { ChipName } from "../../hal/chips.js";
+import type { DeepSleepPlan } from "../../hal/hal.js";
+import { PowerError } from "../kernel/errors.js";
+import { planWake, type WakePin } from "./wake-plan.js";
+
+export interface Sleeper {
+  /** Called before each deep sleep. It must change nothing, since the sleep may still be called off. */
+  prepareSleep(request: WakeRequest): void;
+}
+
+export class WakeRequest {
+  /** A pin that is not `required` and does not fit is looked at by timer instead. */
+  readonly pins: WakePin[] = [];
+  readonly holds: number[] = [];
+  /** The first time that the firmware must be running again. */
+  dueMicros = Infinity;
+  /** How long the chip may go without looking at something that cannot wake it. */
+  recheckWithinMicros = Infinity;
+
+  /** While `off`, only what can switch the system on should wake it. */
+  constructor(readonly off: boolean) {}
+
+  wakeAt(atMicros: number): void {
+    this.dueMicros = Math.min(this.dueMicros, atMicros);
+  }
+
+  /** Asks for timer wakes, further and further apart up to `withinMicros`. */
+  recheck(withinMicros = 3_600_000_000): void {
+    this.recheckWithinMicros = Math.min(this.recheckWithinMicros, withinMicros);
+  }
+
+  /** `untilDueMicros` and `recheckAfterMicros` count from now. Throws if nothing could end the sleep. */
+  plan(chip: ChipName, untilDueMicros: number, recheckAfterMicros: number): DeepSleepPlan {
+    const { ext0, ext1, gpio, armed } = planWake(chip, this.pins);
+    if (armed.length < this.pins.length) this.recheck();
+    const { recheckWithinMicros, holds } = this;
+    const recheckMicros = recheckWithinMicros < Infinity ? Math.min(recheckAfterMicros, recheckWithinMicros) : Infinity;
+    const sleepMicros = Math.max(1000, Math.min(untilDueMicros, recheckMicros));
+    if (sleepMicros === Infinity && armed.length === 0) {
+      throw new PowerError("no-wake", "Nothing could end deep sleep: set an alarm or give a button or line `wake`");
+    }
+    const timerMicros = sleepMicros < Infinity ? sleepMicros : undefined;
+    return { timerMicros, ext0, ext1, gpio, holds, pulls: armed.map(({ pin, pull }) => ({ pin, pull })) };
+  }
+}

@@ -1,0 +1,38 @@
+/** What an application is given at each boot. */
+import type { Closable, Io, Pins } from "../hal/hal.js";
+import type { Board } from "./board.js";
+import type { SerialConsole } from "./console/api.js";
+import type { Devices } from "./devices/api.js";
+import type { Inputs, Keypad } from "./input/api.js";
+import type { Interrupts } from "./interrupts/api.js";
+import type { RetainedMemory } from "./kernel/retained.js";
+import type { Limits, Policy, Settings } from "./policy/api.js";
+import type { Alarms, Sleep } from "./sleep/api.js";
+
+export type PartName = "storage" | "policy" | "keypad" | "limits" | "cycle-budget" | "mcp23017" | "console";
+
+export interface System {
+  readonly board: Board;
+  readonly interrupts: Interrupts;
+  readonly devices: Devices;
+  readonly sleep: Sleep;
+  readonly alarms: Alarms;
+  readonly retained: RetainedMemory;
+  /** For drivers. Unlike Moddable's `Digital`, these keep their level through light sleep on every chip. */
+  readonly pins: Pick<Pins, "input" | "output" | "read">;
+  readonly io: Pick<Io, "openAnalog" | "openPwm" | "openI2C">;
+  /** Each of these throws, naming the manifest to include, when its part is not in the build. */
+  readonly policy: Policy;
+  readonly settings: Settings;
+  readonly inputs: Inputs;
+  readonly keypad: Keypad;
+  readonly limits: Limits;
+  readonly console: SerialConsole;
+  /** Since power-up. */
+  readonly counters: { readonly boots: number; readonly errors: number };
+  has(part: PartName): boolean;
+  /** One clock that never wraps, and that goes on through both kinds of sleep and through restarts. */
+  nowMicros(): number;
+  /** Hears of every exception that Dormouse contained, with the name of its owner. */
+  onError(owner: string, callback: (error: unknown, failedOwner: string) => unknown): Closable;
+}
