@@ -117,8 +117,10 @@ export class Mcu {
     if (this.phase === "off") {
       if (this.phaseEndMicros === Infinity) this.enterPhase("off", 0);
     } else if (!circuit.supply.carries(instruments.meter.microamps)) {
-      if (this.phase === "running") this.reset("brownout");
-      else this.cutPower(Infinity);
+      if (this.phase === "running") return this.reset("brownout");
+      // With no program to shed the load, the board collapses altogether and then tries again.
+      this.hardware.loopChecks.onReset(0, "brownout");
+      this.cutPower(circuit.model.board.sleep.bootMicros);
     }
   }
 

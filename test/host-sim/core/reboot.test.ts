@@ -134,6 +134,15 @@ describe("simulated reboots", () => {
     assert.equal(board.snapshot().cpu, "off");
   });
 
+  it("collapses and starts again when a held load sags the cell during a boot", async () => {
+    const { board, causes } = await noting({ rails: [rail("r", 4)] }, { rails: [{ name: "r", loadMicroamps: 1e6 }] });
+    await board.callHal(({ pins }) => pins.output(4, 1));
+    await sleep(board, { timerMicros: SECOND, holds: [4] });
+    await board.step({ do: "battery", millivolts: 2904 });
+    await board.run(2 * SECOND);
+    assert.deepEqual([causes.at(-1).reset, causes.length, board.snapshot().rails.r], ["power-on", 2, "off"]);
+  });
+
   for (const [kind, program] of Object.entries({
     exception: () => assert.fail("boom"),
     rejection: async () => assert.fail("boom"),
