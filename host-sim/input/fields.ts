@@ -89,7 +89,7 @@ export function keyword<const Word extends string>(words: readonly Word[]): Fiel
 
 /** The bounds are written with units, and are shown as written. */
 export function quantity(dimension: Dimension, least?: string, most?: string): Field<number> {
-  const jsonSchema = { type: "string", pattern: "^\\s*[0-9.]+\\s*[^0-9.\\s]", examples: [dimension.example] };
+  const jsonSchema = { type: "string", pattern: "^\\s*[0-9.]+\\s*[^0-9.\\s]" };
   return scalar(`${dimension.noun} such as "${dimension.example}"`, jsonSchema, (written) => {
     const value = parseQuantity(String(written), dimension);
     if (least && value < parseQuantity(least, dimension)) unexpected(`at least ${least}`, written);

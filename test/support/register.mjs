@@ -5,3 +5,4 @@ import { fileURLToPath } from "node:url";
 process.env.TS_NODE_PROJECT = fileURLToPath(new URL("../../tsconfig.json", import.meta.url));
 process.env.TS_NODE_TRANSPILE_ONLY = "true";
 register("ts-node/esm", import.meta.url);
+register("./entry-points.mjs", import.meta.url);

@@ -2,24 +2,14 @@
 import { distance } from "fastest-levenshtein";
 import type { Board, DeviceConfig } from "../../../firmware/board.js";
 import { DEVICE_STATES } from "../../../firmware/devices/levels.js";
+import { BUILT_IN_STATES } from "../../../firmware/policy/built-in-states.js";
 import { quote } from "../problems.js";
 import type { Path, Source } from "../source.js";
 import { checkName, declaredNames, type ComponentsByDevice } from "./check-devices.js";
 import { asDeviceState } from "./compile.js";
 import { entriesOf, type BoardFile } from "./schema.js";
 
-const BUILT_IN_STATES = [
-  "on",
-  "backlightoff",
-  "useridle",
-  "screenoff",
-  "unattended",
-  "resuming",
-  "suspend",
-  "off",
-  "reboot",
-  "coldreboot",
-];
+const STATE_NAMES = BUILT_IN_STATES.map((state) => state.name);
 const BUILT_IN_CLASSES = ["display", "backlight", "audio"];
 
 export function checkStates(source: Source, file: BoardFile, board: Board, components: ComponentsByDevice): void {
@@ -61,7 +51,7 @@ export function checkStates(source: Source, file: BoardFile, board: Board, compo
 
 /** An application may add any state, so a name that is nearly a built-in one is only suspect. */
 function warnOfMisspelling(source: Source, path: Path, name: string): void {
-  if (BUILT_IN_STATES.includes(name)) return;
-  const near = BUILT_IN_STATES.find((state) => distance(name, state) <= (state.length > 3 ? 2 : 1));
+  if (STATE_NAMES.includes(name)) return;
+  const near = STATE_NAMES.find((state) => distance(name, state) <= (state.length > 3 ? 2 : 1));
   if (near) source.warn(path, `This has no effect unless the application adds such a state. Did you mean "${near}"?`);
 }

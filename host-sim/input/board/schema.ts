@@ -35,7 +35,7 @@ const cellVoltage = quantity(VOLTAGE, "0.5V", "60V").transform(Math.round);
 const percentage = quantity(PERCENTAGE, undefined, "100%");
 const frequency = quantity(FREQUENCY, "1Hz");
 
-const timeout = scalar('a time such as "30s", or "never"', { type: "string", examples: ["30s", "never"] }, (written) =>
+const timeout = scalar('a time such as "30s", or "never"', { type: "string" }, (written) =>
   /^(never|off)$/i.test(String(written).trim()) ? 0 : Math.ceil(parseQuantity(String(written), TIME)),
 );
 

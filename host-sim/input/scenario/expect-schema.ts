@@ -46,7 +46,7 @@ const OPERATORS: Readonly<Record<string, Comparison["is"]>> = {
 /** One bound, such as `3` or `"< 200uA"`, or a list of them. */
 function bounds(example: string, read: (amount: string) => number): Field<Comparison[]> {
   return oneOrMany(
-    scalar(`a bound such as "${example}"`, { type: ["string", "number"], examples: [example] }, (written) => {
+    scalar(`a bound such as "${example}"`, { type: ["string", "number"] }, (written) => {
       const [, operator, amount] = /^([<>=≤≥!]*)(.*)$/s.exec(String(written).trim()) ?? [];
       if (!(operator in OPERATORS)) throw new Error(`${quote(operator)} is not a comparison. Use <, <=, =, >= or >.`);
       return { is: OPERATORS[operator], value: read(amount.trim()) };

@@ -41,7 +41,7 @@ const number = scalar("a number", { type: "number" }, (written) => {
   throw new Error(`Expected a number, but found ${quote(written)}.`);
 });
 
-const date = scalar("a date", { type: "string", examples: ["2026-03-01T08:00:00Z"] }, (written) => {
+const date = scalar("a date", { type: "string" }, (written) => {
   const [, day, time = "00:00", zone = "Z"] =
     /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d(?::\d\d(?:\.\d+)?)?) ?(Z|[+-]\d\d:\d\d)?)?$/i.exec(String(written)) ?? [];
   const milliseconds = Date.parse(`${day}T${time}${zone.toUpperCase()}`);

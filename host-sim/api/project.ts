@@ -1,0 +1,111 @@
+import { resolve } from "node:path";
+import type { Board } from "../../firmware/board.js";
+import { ALL_PARTS } from "../../firmware/parts/all.js";
+import { Simulation } from "../core/index.js";
+import type {
+  AppEnvironment,
+  Host,
+  PartModelFactory,
+  Project,
+  Report,
+  Scenario,
+  System,
+  TraceEntry,
+} from "../core/index.js";
+import { compileBoard } from "../input/board/index.js";
+import { quote, refuse, suggest } from "../input/problems.js";
+import { checkStepNames } from "../input/scenario/check-names.js";
+import { parseScenario, parseStartConditions } from "../input/scenario/index.js";
+import { bundleCode } from "../project/bundle.js";
+import { openExports, runWithExports, writeExports, type ExportPaths } from "../output/export-files.js";
+import { findProject, loadBoard, loadScenario, shownPath } from "../project/files.js";
+import { chooseParts, instantiate } from "../project/instantiate.js";
+import { nodeHost } from "../project/node-host.js";
+import { runningBoard, type RunningBoard } from "./running-board.js";
+
+export type PartName = keyof typeof ALL_PARTS;
+
+/** Called at each boot. Variables outside it survive deep sleep, unlike those of an `app.ts`. */
+export type App = (system: System, environment: AppEnvironment) => void | Promise<void>;
+
+export interface ProjectOptions {
+  /** What `board.json` holds, as an object or as text. */
+  readonly board?: object | string;
+  readonly app?: App;
+  /** The firmware's optional parts, with those that they need. */
+  readonly parts?: readonly PartName[];
+  /** Models of I2C parts, by a device's `part`. */
+  readonly partModels?: Readonly<Record<string, PartModelFactory>>;
+}
+
+/** `vcd`, `html` and `junit` are files to write. */
+export interface RunOptions extends ExportPaths {
+  /** How many of the latest entries the report's trace keeps. By default 100,000. */
+  readonly traceLimit?: number;
+  /** Sees every entry, whatever the limit. */
+  readonly onTrace?: (entry: TraceEntry) => void;
+}
+
+/** As at the top of a scenario file. */
+export interface StartOptions {
+  readonly supply?: "battery" | "usb";
+  /** Such as "3.7V". */
+  readonly battery?: string;
+  readonly seed?: number;
+  readonly startTicks?: number;
+  readonly date?: string;
+}
+
+/** Bad input throws an `InputError`. A scenario that fails does not throw: see its report, or use `assertPassed`. */
+export interface SimulatedProject {
+  /** The board as the firmware reads it. */
+  readonly board: Board;
+  /** Takes a scenario as an object or as YAML text. */
+  run(scenario: object | string, options?: RunOptions): Promise<Report>;
+  /** The path is relative to the project's folder, if it has one. */
+  runFile(path: string, options?: RunOptions): Promise<Report>;
+  /** Powers up a new board, to be driven step by step. */
+  start(options?: StartOptions): RunningBoard;
+}
+
+/** A project with no folder. It has every part unless `parts` says otherwise. */
+export function createProject(options: ProjectOptions & { readonly board: object | string }): SimulatedProject {
+  return simulated(withOptions({ model: compileBoard(options.board) }, options), nodeHost(), ".");
+}
+
+/** The project in `folder`, or the nearest one upward from the working directory. Options replace what its files say. */
+export async function loadProject(folder?: string, options: ProjectOptions = {}): Promise<SimulatedProject> {
+  const found = findProject(folder);
+  const model = options.board === undefined ? loadBoard(found).model : compileBoard(options.board);
+  const { project, locate } = instantiate({ model, ...(await bundleCode(found)) });
+  return simulated(withOptions(project, options), nodeHost(locate), found);
+}
+
+function withOptions(project: Project, { app, parts, partModels }: ProjectOptions): Project {
+  const known = Object.keys(ALL_PARTS);
+  for (const part of parts ?? [])
+    if (!known.includes(part)) refuse("parts", undefined, `There is no part ${quote(part)}. ${suggest(part, known)}`);
+  return {
+    model: project.model,
+    parts: parts ? chooseParts(parts) : project.parts,
+    loadApp: app ? (environment) => (system) => app(system, environment) : project.loadApp,
+    partModels: { ...project.partModels, ...partModels },
+  };
+}
+
+function simulated(project: Project, host: Host, folder: string): SimulatedProject {
+  const run = async (scenario: Scenario, file: string, options: RunOptions = {}): Promise<Report> => {
+    checkStepNames(project, scenario.steps, file);
+    const exports = openExports(options, [folder]);
+    const report = await runWithExports({ project, host, scenario, file }, exports, options);
+    writeExports(exports);
+    return report;
+  };
+  return {
+    board: project.model.board,
+    run: async (scenario, options) => run(parseScenario(scenario), "scenario", options),
+    runFile: async (path, options) =>
+      run(loadScenario(resolve(folder, path)), shownPath(resolve(folder, path)), options),
+    start: (options = {}) => runningBoard(project, new Simulation(project, host, parseStartConditions(options))),
+  };
+}

@@ -1,0 +1,44 @@
+/** `dormouse-pm init`. */
+import { lstatSync, mkdirSync, writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { writeCompiledBoard, COMPILED_BOARD_FILE } from "../flash/compiled-board.js";
+import { InputError, refuse } from "../input/problems.js";
+import { loadBoard, shownPath, withFile } from "../project/files.js";
+import { projectTemplate } from "../project/template.js";
+import { EXIT, type Terminal } from "./terminal.js";
+
+export function init(folder: string, options: { readonly from: string }, terminal: Terminal): number {
+  if (folder === "") refuse(".", undefined, 'The name of the folder is empty. For the working directory, write ".".');
+  const { essential, optional, installed } = projectTemplate(options.from, folder);
+  // A link counts even if it leads nowhere, since a write would follow it.
+  const exists = (name: string): boolean =>
+    withFile(join(folder, name), () => lstatSync(join(folder, name), { throwIfNoEntry: false }) !== undefined);
+
+  const inTheWay = [...essential.keys(), COMPILED_BOARD_FILE].filter(exists);
+  const message = "This file exists and init never overwrites one, so nothing was written. Choose another folder.";
+  if (inTheWay.length > 0)
+    throw new InputError(inTheWay.map((name) => ({ severity: "error", file: shownPath(join(folder, name)), message })));
+
+  const kept = [...optional.keys()].filter(exists);
+  for (const [name, content] of [...essential, ...optional]) {
+    if (kept.includes(name)) continue;
+    const path = join(folder, name);
+    withFile(path, () => {
+      mkdirSync(dirname(path), { recursive: true });
+      writeFileSync(path, content, { flag: "wx" });
+    });
+  }
+  writeCompiledBoard(folder, loadBoard(folder).model.board);
+
+  terminal.print(
+    `Made a project from the ${options.from} example in ${shownPath(folder)}.`,
+    kept.map((name) => `Left your ${name} as it was.`),
+    "",
+    "In that folder:",
+    installed ? [] : ["  npm install              dormouse-pm, its types and TypeScript"],
+    "  npx dormouse-pm run      run the scenarios",
+    "  npx dormouse-pm serve    try the board in a browser",
+    "  npx dormouse-pm flash    build it and put it on a board",
+  );
+  return EXIT.passed;
+}

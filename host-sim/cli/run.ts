@@ -1,0 +1,60 @@
+/** `dormouse-pm run`. */
+import { scenarioMicros, type Scenario } from "../core/index.js";
+import { openExports, runWithExports, writeExports, type ExportPaths, type Exports } from "../output/export-files.js";
+import { formatDuration, plural } from "../output/format.js";
+import { reportLines } from "../output/text-report.js";
+import { startWatchdog } from "../project/watchdog.js";
+import { planRun, type Job } from "./plan-run.js";
+import { EXIT, type Terminal } from "./terminal.js";
+
+export interface RunOptions extends ExportPaths {
+  readonly project?: string;
+  readonly json?: boolean;
+  readonly traceLimit?: number;
+}
+
+const WATCHDOG_SECONDS = 15;
+
+export async function run(names: readonly string[], options: RunOptions, terminal: Terminal): Promise<number> {
+  const jobs = await planRun(names, options.project);
+  const exports = openExports(
+    options,
+    jobs.map((job) => job.projectFolder),
+  );
+  const stopWatchdog = await startWatchdog(WATCHDOG_SECONDS, EXIT.failed);
+  const failed = await runJobs(jobs, exports, options, terminal).finally(stopWatchdog);
+  writeExports(exports);
+  if (!options.json && jobs.length > 1)
+    terminal.print(
+      `${jobs.length - failed.length} of ${plural(jobs.length, "scenario")} passed.`,
+      failed.map(({ file }) => `  failed: ${file}`),
+    );
+  return failed.length > 0 ? EXIT.failed : EXIT.passed;
+}
+
+/** Resolves to those that failed. */
+async function runJobs(
+  jobs: readonly Job[],
+  exports: Exports,
+  { json, traceLimit }: RunOptions,
+  terminal: Terminal,
+): Promise<Job[]> {
+  const failed: Job[] = [];
+  for (const job of jobs) {
+    const report = await runWithExports(job, exports, { traceLimit, onProgress: progressOf(job.scenario, terminal) });
+    if (!report.passed) failed.push(job);
+    if (json) terminal.print(JSON.stringify(report));
+    else terminal.print(reportLines(report), jobs.length > 1 ? [""] : []);
+  }
+  return failed;
+}
+
+function progressOf({ name, steps }: Scenario, terminal: Terminal): (nowMicros: number) => void {
+  const totalMicros = scenarioMicros(steps);
+  let shownPercent = -1;
+  return (nowMicros) => {
+    const percent = Math.floor((100 * nowMicros) / Math.max(totalMicros, 1));
+    if (percent !== shownPercent) terminal.progress(`${percent}% of ${formatDuration(totalMicros)}: ${name}`);
+    shownPercent = percent;
+  };
+}

@@ -1,0 +1,104 @@
+/** A report as lines of text for a person. The caller makes each line printable. */
+import type { Failure, Report, TraceEntry, Violation } from "../core/report.js";
+import { formatCharge, formatClock, formatCurrent, formatDuration, formatLife, plural, shares } from "./format.js";
+
+const TIMELINE_HEAD = 110;
+const TIMELINE_TAIL = 30;
+const TIMELINE_WIDTH = 90;
+const MOST_FAILURES_SHOWN = 20;
+const BAR_WIDTH = 20;
+
+export function describeEntry({ kind, name, value }: TraceEntry): string {
+  if (kind === "state" || kind === "cpu") return `${kind} ${name}`;
+  if (kind === "boot") return `boot ${value} (${name})`;
+  if (kind === "console") return `${name === "in" ? "console <" : name === "out" ? "console >" : "trace"} ${value}`;
+  if (kind === "supply") return `supply ${name}, cell at ${value} mV`;
+  if (kind === "flash") return `flash ${name}, ${value} bytes`;
+  return `${kind} ${name} ${value}`.trimEnd();
+}
+
+/** Leaves out what happens many times for each thing that a person did or saw. */
+function isNotable({ kind, name, value }: TraceEntry): boolean {
+  if (kind === "cpu") return name === "deep-sleep" || name === "off";
+  if (kind === "interrupt") return typeof value === "string";
+  return kind !== "policy" && kind !== "setting" && !(kind === "key" && value === "up");
+}
+
+function timelineRows(trace: readonly TraceEntry[]): { clock: string; text: string }[] {
+  const rows: { clock: string; text: string }[] = [];
+  let previous: TraceEntry | undefined;
+  for (const entry of trace.filter(isNotable)) {
+    const [clock, text, last] = [formatClock(entry.atMicros), describeEntry(entry), rows.at(-1)];
+    const joins = entry.kind !== "console" && previous?.kind !== "console" && last?.clock === clock;
+    if (joins && last.text.length + text.length < TIMELINE_WIDTH) last.text += `, ${text}`;
+    else rows.push({ clock, text });
+    previous = entry;
+  }
+  return rows;
+}
+
+export function timelineLines({ trace, traceDropped, durationMicros }: Report): string[] {
+  const width = formatClock(durationMicros).length;
+  const lines = timelineRows(trace).map(({ clock, text }) => `  ${clock.padStart(width)}  ${text}`);
+  const hidden = lines.length - TIMELINE_HEAD - TIMELINE_TAIL;
+  if (hidden > 1) lines.splice(TIMELINE_HEAD, hidden, `  ... ${hidden} more lines; --html and --vcd keep every event`);
+  if (traceDropped > 0)
+    lines.unshift(`  ... ${plural(traceDropped, "earlier event")}; --html and --vcd keep every event`);
+  return lines;
+}
+
+export function energyLines({ energy, counts, durationMicros }: Report): string[] {
+  const table = (title: string, byName: Readonly<Record<string, number>>): string[] => {
+    const rows = shares(byName);
+    const width = Math.max(0, ...rows.map(({ name }) => name.length));
+    const bar = (percent: number): string => "#".repeat(Math.round((percent * BAR_WIDTH) / 100));
+    const line = ({ name, charge, percent }: (typeof rows)[number]): string =>
+      `    ${name.padEnd(width)}  ${charge.padStart(10)}  ${percent.toFixed(1).padStart(5)}%  ${bar(percent)}`.trimEnd();
+    return ["", `  ${title}`, ...rows.map(line)];
+  };
+  return [
+    `  Charge used   ${formatCharge(energy.milliampHours)} in ${formatDuration(durationMicros)}, ${formatCurrent(energy.averageMicroamps)} on average`,
+    `  Battery life  ${formatLife(energy.batteryLifeDays)} at this rate`,
+    `  Counts        ${describeCounts(counts)}`,
+    ...table("Charge by consumer", energy.byConsumer),
+    ...table("Charge by what blocked a deeper sleep", energy.byBlocker),
+  ];
+}
+
+export function describeCounts({ boots, wakes, flashWrites, errors }: Report["counts"]): string {
+  const contained = errors > 0 ? [plural(errors, "contained error")] : [];
+  return [plural(boots, "boot"), plural(wakes, "wake"), plural(flashWrites, "flash write"), ...contained].join(", ");
+}
+
+export function failureLines(failures: readonly Failure[], violations: readonly Violation[]): string[] {
+  const history = (events: readonly TraceEntry[]): string[] =>
+    events.length > 0
+      ? ["  last events:", ...events.map((entry) => `    ${formatClock(entry.atMicros)}  ${describeEntry(entry)}`)]
+      : [];
+  const shown = failures.slice(0, MOST_FAILURES_SHOWN);
+  return [
+    ...shown.flatMap(({ source, atMicros, subject, expected, actual, lastEvents }, index) => [
+      `${source ? `${source.file}:${source.line}: ` : ""}${subject} is not as expected at ${formatClock(atMicros)}`,
+      `  expected: ${expected}`,
+      `  actual:   ${actual}`,
+      // Failures at one moment share their history, which follows the last of them.
+      ...(shown[index + 1]?.atMicros === atMicros ? [] : history(lastEvents)),
+    ]),
+    ...(failures.length > shown.length ? [`... and ${plural(failures.length - shown.length, "more failure")}`] : []),
+    ...violations.map(({ rule, message, atMicros }) => `${rule} at ${formatClock(atMicros)}: ${message}`),
+  ];
+}
+
+export function reportLines(report: Report): string[] {
+  const failures = failureLines(report.failureDetails, report.violations).map((line) => `  ${line}`);
+  return [
+    report.name,
+    "",
+    ...timelineLines(report),
+    "",
+    ...energyLines(report),
+    "",
+    ...(failures.length > 0 ? [...failures, ""] : []),
+    `${report.passed ? "PASS" : "FAIL"}  ${report.name}`,
+  ];
+}

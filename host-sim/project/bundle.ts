@@ -1,0 +1,109 @@
+/** Turns a project's TypeScript into plain data that Node, the page and XS can each evaluate. */
+import { basename, extname, join, resolve } from "node:path";
+import { build, type BuildFailure, type Message } from "esbuild";
+import { SIMULATED_GLOBALS } from "../core/project.js";
+import { InputError, refuse, type Problem } from "../input/problems.js";
+import { COUNT_STEP, withStepCounting } from "./count-steps.js";
+import { listFiles, loadBoard, shownPath } from "./files.js";
+import type { ProjectBundle, Script } from "./instantiate.js";
+import { findScript, readManifest, type Manifest } from "./manifest.js";
+import { moduleResolver } from "./resolve-modules.js";
+
+export interface BundleOptions {
+  /** False leaves out the guard against endless loops, for counting the byte codes of the application as it ships. */
+  readonly countSteps?: boolean;
+}
+
+/** Hosts have these and the chip does not. Their timers would also run in real time. */
+const HOST_GLOBALS = [
+  "console",
+  "process",
+  "fetch",
+  "setTimeout",
+  "setInterval",
+  "setImmediate",
+  "queueMicrotask",
+  "performance",
+];
+
+/** All on one line, before the first line of the script, so that the script's own lines only move down by one. */
+const PROLOGUE = [
+  `(function ($environment, $entryPoints) { "use strict";`,
+  `const require = (name) => $entryPoints[name] ?? $environment.require(name),`,
+  `${COUNT_STEP} = () => $environment.countStep(),`,
+  // What a boot adds to `globalThis` must not outlive it.
+  `$globals = Object.getOwnPropertyDescriptors($environment.globals),`,
+  `globalThis = Object.create($hostGlobal, $globals), { ${SIMULATED_GLOBALS.join(", ")} } = $environment.globals,`,
+  `module = {}; let ${HOST_GLOBALS.join(", ")}; (function () {`,
+].join(" ");
+
+export async function bundleProject(projectFolder: string, options: BundleOptions = {}): Promise<ProjectBundle> {
+  const { model } = loadBoard(projectFolder);
+  return { model, ...(await bundleCode(projectFolder, options)) };
+}
+
+/** Everything but the board. */
+export async function bundleCode(
+  projectFolder: string,
+  options: BundleOptions = {},
+): Promise<Omit<ProjectBundle, "model">> {
+  const folder = resolve(projectFolder);
+  const manifest = readManifest(folder);
+  const entry = manifest.modules.get("app") ?? findScript(join(folder, "app"));
+  if (!entry)
+    refuse(
+      shownPath(join(folder, "app.ts")),
+      undefined,
+      "There is no such file. It holds the application, as its default export.",
+    );
+  const app = await bundleScript(entry, folder, manifest, options);
+  const partModels: Record<string, Script> = {};
+  for (const path of listFiles(join(folder, "sim/parts"), /(?<!\.d)\.[jt]s$/))
+    partModels[basename(path, extname(path)).toLowerCase()] = await bundleScript(path, folder, manifest, {
+      countSteps: false,
+    });
+  return { app, partModels, manifests: manifest.included && [...manifest.included] };
+}
+
+async function bundleScript(
+  entry: string,
+  folder: string,
+  manifest: Manifest,
+  options: BundleOptions,
+): Promise<Script> {
+  const { outputFiles } = await build({
+    stdin: { contents: `export { default } from ${JSON.stringify(entry)};`, resolveDir: folder },
+    absWorkingDir: folder,
+    outfile: "script.js",
+    bundle: true,
+    write: false,
+    format: "cjs",
+    platform: "neutral",
+    target: "es2022",
+    sourcemap: "external",
+    sourcesContent: false,
+    // A tsconfig.json is for the editor. The chip's build does not read it either.
+    tsconfigRaw: {},
+    logLevel: "silent",
+    plugins: [moduleResolver(folder, manifest)],
+  }).catch((failure: BuildFailure) => {
+    if (!failure.errors) throw failure;
+    throw new InputError(failure.errors.flatMap((message) => toProblems(message, entry, folder)));
+  });
+  const [map, code] = [".map", ".js"].map(
+    (ending) => outputFiles.find(({ path }) => path.endsWith(ending))?.text ?? "",
+  );
+  const body = options.countSteps === false ? code : withStepCounting(code);
+  const factory = `(($hostGlobal) => ${PROLOGUE}\n${body}})(); return module.exports.default; }))(globalThis)`;
+  return { file: shownPath(entry), factory, sourceMap: map };
+}
+
+function toProblems({ text, location, detail }: Message, entry: string, folder: string): readonly Problem[] {
+  if (detail instanceof InputError) return detail.problems;
+  if (location && location.file !== "<stdin>")
+    return [{ severity: "error", file: shownPath(resolve(folder, location.file)), line: location.line, message: text }];
+  const message = text.startsWith("No matching export")
+    ? 'It has no default export. Add "export default function ...".'
+    : text;
+  return [{ severity: "error", file: shownPath(entry), message }];
+}

@@ -1,0 +1,101 @@
+/** Finds a project's files and reads them. */
+import { existsSync, readdirSync, readFileSync, statSync } from "node:fs";
+import { dirname, isAbsolute, join, relative, resolve } from "node:path";
+import { fileURLToPath } from "node:url";
+import type { Scenario } from "../core/scenario.js";
+import { checkBoard, type CheckedBoard } from "../input/board/index.js";
+import { InputError, messageOf, refuse } from "../input/problems.js";
+import { parseScenario } from "../input/scenario/index.js";
+import { checkSize } from "../input/text.js";
+
+export const BOARD_FILE = "board.json";
+
+const FILE_ERRORS: Record<string, string> = {
+  ENOENT: "There is no such file.",
+  EACCES: "Permission is denied.",
+  EISDIR: "This is a folder, not a file.",
+  ENOTDIR: "Part of this path is a file, not a folder.",
+  EEXIST: "Part of this path is a file, not a folder.",
+  ENOSPC: "The disk is full.",
+};
+
+/** Turns a failure of the file system into an `InputError` that names the path. */
+export function withFile<T>(path: string, work: () => T): T {
+  try {
+    return work();
+  } catch (error) {
+    if (error instanceof InputError) throw error;
+    return refuse(
+      shownPath(path),
+      undefined,
+      FILE_ERRORS[(error as NodeJS.ErrnoException).code ?? ""] ?? messageOf(error),
+    );
+  }
+}
+
+/** Relative inside the working directory, where editors and terminals can follow it. */
+export function shownPath(path: string): string {
+  const near = relative(process.cwd(), path);
+  return near.startsWith("..") || isAbsolute(near) ? resolve(path) : near || ".";
+}
+
+export function readBytes(path: string): Uint8Array {
+  return withFile(path, () => {
+    const status = statSync(path);
+    if (status.isCharacterDevice()) refuse(shownPath(path), undefined, "This is a device, not a file.");
+    checkSize(shownPath(path), status.size);
+    return readFileSync(path);
+  });
+}
+
+export function isFolder(path: string): boolean {
+  return existsSync(path) && statSync(path).isDirectory();
+}
+
+export function nearestFolderWith(file: string, start: string): string | undefined {
+  const folder = resolve(start);
+  if (existsSync(join(folder, file))) return folder;
+  return dirname(folder) === folder ? undefined : nearestFolderWith(file, dirname(folder));
+}
+
+/** The folder of dormouse-pm itself, whether this runs from its sources or from `dist`. */
+export function packageFolder(): string {
+  return nearestFolderWith("package.json", dirname(fileURLToPath(import.meta.url))) as string;
+}
+
+/** The folder that `--project` names, or else the nearest one with a board, upward from `start` or the working directory. */
+export function findProject(named?: string, start: string = "."): string {
+  const hint = 'Name a project with --project, or make one with "dormouse-pm init".';
+  if (named === undefined) {
+    const found = nearestFolderWith(BOARD_FILE, start) ?? nearestFolderWith(BOARD_FILE, ".");
+    return found ?? refuse(resolve(start), undefined, `There is no ${BOARD_FILE} here or in any folder above. ${hint}`);
+  }
+  if (existsSync(join(named, BOARD_FILE))) return resolve(named);
+  return refuse(
+    named,
+    undefined,
+    isFolder(named) ? `There is no ${BOARD_FILE} in this folder.` : `This is not a folder. ${hint}`,
+  );
+}
+
+export function loadBoard(projectFolder: string): CheckedBoard {
+  const path = join(projectFolder, BOARD_FILE);
+  return checkBoard(readBytes(path), shownPath(path));
+}
+
+export function loadScenario(path: string): Scenario {
+  return parseScenario(readBytes(path), shownPath(path));
+}
+
+/** Sorted by name. Hidden files, which editors and macOS leave behind, are skipped. */
+export function listFiles(folder: string, pattern: RegExp): string[] {
+  if (!isFolder(folder)) return [];
+  const names = withFile(folder, () => readdirSync(folder)).filter(
+    (name) => pattern.test(name) && !name.startsWith("."),
+  );
+  return names.sort().map((name) => join(folder, name));
+}
+
+export function listScenarios(folder: string): string[] {
+  return listFiles(folder, /\.ya?ml$/i);
+}

@@ -1,0 +1,120 @@
+/** What a project's Moddable manifest tells the simulator: the parts of Dormouse it includes, and where its modules are. */
+import { existsSync } from "node:fs";
+import { basename, dirname, extname, join, resolve } from "node:path";
+import { readJson } from "../input/json-source.js";
+import { quote, refuse, suggest } from "../input/problems.js";
+import { isRecord, type Path, type Source } from "../input/source.js";
+import { listFiles, packageFolder, readBytes, shownPath } from "./files.js";
+
+export interface Manifest {
+  /** The names of the files under `firmware/manifests` that are included. Undefined if none is. */
+  readonly included: ReadonlySet<string> | undefined;
+  /** Script files by module name. */
+  readonly modules: ReadonlyMap<string, string>;
+  /** The manifests that were read. */
+  readonly files: readonly string[];
+}
+
+const SCRIPT_EXTENSIONS = [".ts", ".js", ".json"];
+const DORMOUSE_MANIFEST = /^(.*)[\\/](firmware[\\/](?:manifest|manifests[\\/][^\\/]+)\.json)$/;
+
+export function findScript(pathWithoutExtension: string): string | undefined {
+  return SCRIPT_EXTENSIONS.map((extension) => pathWithoutExtension + extension).find(existsSync);
+}
+
+export function readManifest(projectFolder: string): Manifest {
+  const reader = new ManifestReader();
+  const path = join(projectFolder, "manifest.json");
+  if (existsSync(path)) reader.read(path);
+  return {
+    included: reader.included.size > 0 ? reader.included : undefined,
+    modules: reader.modules,
+    files: [...reader.files],
+  };
+}
+
+function entries(value: unknown): [string, unknown][] {
+  return isRecord(value) ? Object.entries(value) : [];
+}
+
+function strings(value: unknown): string[] {
+  return [value].flat().filter((item) => typeof item === "string");
+}
+
+/** The running package stands in for a copy that is not installed yet, or that a moved project no longer reaches. */
+function inRunningPackage(path: string): string | undefined {
+  const [, folder, inside] = DORMOUSE_MANIFEST.exec(path) ?? [];
+  if (inside === undefined) return undefined;
+  const isDormouse = !existsSync(path) || existsSync(join(folder, "firmware/manifests/core.json"));
+  return isDormouse ? join(packageFolder(), inside) : undefined;
+}
+
+class ManifestReader {
+  readonly included = new Set<string>();
+  readonly modules = new Map<string, string>();
+  readonly files = new Set<string>();
+  readonly #variables = new Map<string, string>();
+
+  read(path: string, isDormouse: boolean = false): void {
+    if (this.files.has(path)) return;
+    this.files.add(path);
+    if (isDormouse) this.included.add(basename(path, ".json"));
+    const source = readJson(readBytes(path), shownPath(path));
+    if (!isRecord(source.value)) refuse(source.file, 1, "A manifest is an object.");
+    const { platforms } = source.value;
+    const platform = isRecord(platforms) ? (platforms.esp32 ?? platforms["..."]) : undefined;
+    const folder = dirname(path);
+    for (const section of [source.value, platform].filter(isRecord)) {
+      for (const [name, value] of entries(section.build))
+        if (typeof value === "string")
+          this.#variables.set(name, value.startsWith(".") ? resolve(folder, value) : this.#expand(value));
+      [section.include].flat().forEach((include, index) => {
+        if (typeof include === "string") this.#include(source, ["include", index], include, folder, isDormouse);
+      });
+      if (!isDormouse)
+        for (const [name, paths] of entries(section.modules)) this.#addModules(name, strings(paths), folder);
+    }
+  }
+
+  #include(source: Source, at: Path, written: string, folder: string, fromDormouse: boolean): void {
+    const path = resolve(folder, this.#expand(written));
+    const own = inRunningPackage(path);
+    if (own && existsSync(own)) return this.read(own, true);
+    if (own) {
+      const choices = listFiles(dirname(own), /\.json$/).map((file) => basename(file));
+      refuse(
+        source.file,
+        source.lineOf(at),
+        `Dormouse has no manifest ${quote(basename(own))}. ${suggest(basename(own), choices)}`,
+      );
+    }
+    // Without an SDK its variables stay unexpanded. Only an import of one of its modules is then an error.
+    if (fromDormouse || path.includes("$(")) return;
+    if (existsSync(path)) this.read(path);
+    else if (!written.includes("$("))
+      refuse(source.file, source.lineOf(at), `The included manifest ${quote(written)} does not exist.`);
+  }
+
+  /** As in mcconfig, a * in the name stands for each file's own name, and "~" lists files to leave out. */
+  #addModules(name: string, paths: readonly string[], folder: string): void {
+    for (const path of paths.map((written) => resolve(folder, this.#expand(written)))) {
+      const scripts =
+        basename(path) === "*" ? listFiles(dirname(path), /(?<!\.d)\.[jt]s$/) : [findScript(path) ?? []].flat();
+      for (const script of scripts) {
+        if (name !== "~")
+          this.modules.set(
+            name.replace("*", () => basename(script, extname(script))),
+            script,
+          );
+        else for (const [known, file] of this.modules) if (file === script) this.modules.delete(known);
+      }
+    }
+  }
+
+  #expand(text: string): string {
+    return text.replace(
+      /\$\((\w+)\)/g,
+      (whole, name: string) => this.#variables.get(name) ?? process.env[name] ?? whole,
+    );
+  }
+}
