@@ -1,10 +1,10 @@
 /** What a host hands to the simulator: the code to run, and the few services that differ between engines. */
-import type { boot } from "../../firmware/boot.js";
+import type { BootOptions } from "../../firmware/boot.js";
+import type { System } from "../../firmware/system.js";
 import type { Hal, Level } from "../../hal/hal.js";
 import type { BoardModel } from "./board-model.js";
 
-export type System = ReturnType<typeof boot>;
-type BootOptions = NonNullable<Parameters<typeof boot>[2]>;
+export type { System };
 
 export interface Project {
   readonly model: BoardModel;

@@ -1,5 +1,8 @@
 /** Text for messages, and UTF-8 without `TextEncoder`, which XS does not have. */
 
+/** Each takes a slot of the engine's stack. */
+const MOST_ARGUMENTS = 1024;
+
 const TIME_UNITS = [
   ["d", 86_400e6],
   ["h", 3600e6],
@@ -31,6 +34,25 @@ export function describeThrown(thrown: unknown): string {
 }
 
 export function encodeUtf8(text: string): Uint8Array {
+  // The firmware encodes and decodes its state, which is nearly always ASCII, at every wake.
+  const ascii = new Uint8Array(text.length);
+  for (let index = 0; index < text.length; index++) {
+    const code = text.charCodeAt(index);
+    if (code >= 0x80) return encodeAnyText(text);
+    ascii[index] = code;
+  }
+  return ascii;
+}
+
+export function decodeUtf8(bytes: Uint8Array): string {
+  if (bytes.length > MOST_ARGUMENTS) return decodeAnyText(bytes);
+  for (let index = 0; index < bytes.length; index++) {
+    if (bytes[index] === 0 || bytes[index] >= 0x80) return decodeAnyText(bytes);
+  }
+  return Reflect.apply(String.fromCharCode, undefined, bytes) as string;
+}
+
+function encodeAnyText(text: string): Uint8Array {
   const bytes: number[] = [];
   for (const character of text) {
     const point = character.codePointAt(0) as number;
@@ -42,7 +64,7 @@ export function encodeUtf8(text: string): Uint8Array {
   return new Uint8Array(bytes);
 }
 
-export function decodeUtf8(bytes: Uint8Array): string {
+function decodeAnyText(bytes: Uint8Array): string {
   let text = "";
   for (let index = 0; index < bytes.length;) {
     const lead = bytes[index++];
