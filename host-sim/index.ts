@@ -1,7 +1,7 @@
 /** `dormouse-pm/sim`: the simulator, for a project's own tests. */
 export { assertPassed } from "./api/assert-passed.js";
 export { createProject, loadProject } from "./api/project.js";
-export type { App, PartName, ProjectOptions, RunOptions, SimulatedProject, StartOptions } from "./api/project.js";
+export type { App, ProjectOptions, RunOptions, SimulatedProject, StartOptions } from "./api/project.js";
 export type { RunningBoard } from "./api/running-board.js";
 export type { AppEnvironment, PartContext, PartModel, PartModelFactory } from "./core/project.js";
 export type { Report, Snapshot, TraceEntry, Violation } from "./core/report.js";

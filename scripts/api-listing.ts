@@ -45,7 +45,7 @@ export function apiListing(): string {
         continue;
       const text = printer
         .printNode(ts.EmitHint.Unspecified, statement, file)
-        .replace(/^(export )?(declare )?|^ +(#private;|private .*)\n/gm, "");
+        .replace(/^ +(#private;|private .*)\n|^(export )?(declare )?/gm, "");
       reached.set(statement, { name: target?.name ?? "", text });
       visit(statement);
     }

@@ -1,6 +1,7 @@
 import { resolve } from "node:path";
 import type { Board } from "../../firmware/board.js";
 import { ALL_PARTS } from "../../firmware/parts/all.js";
+import type { PartName } from "../../firmware/system.js";
 import { Simulation } from "../core/index.js";
 import type {
   AppEnvironment,
@@ -23,8 +24,6 @@ import { chooseParts, instantiate } from "../project/instantiate.js";
 import { nodeHost } from "../project/node-host.js";
 import { runningBoard, type RunningBoard } from "./running-board.js";
 
-export type PartName = keyof typeof ALL_PARTS;
-
 /** Called at each boot. Variables outside it survive deep sleep, unlike those of an `app.ts`. */
 export type App = (system: System, environment: AppEnvironment) => void | Promise<void>;
 
@@ -32,7 +31,7 @@ export interface ProjectOptions {
   /** What `board.json` holds, as an object or as text. */
   readonly board?: object | string;
   readonly app?: App;
-  /** The firmware's optional parts, with those that they need. */
+  /** The firmware's optional parts. List those that they need too. */
   readonly parts?: readonly PartName[];
   /** Models of I2C parts, by a device's `part`. */
   readonly partModels?: Readonly<Record<string, PartModelFactory>>;

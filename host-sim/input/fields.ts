@@ -78,6 +78,7 @@ export const pin = scalar(A_PIN, { type: ["integer", "string"] }, (written) => {
 export function keyword<const Word extends string>(words: readonly Word[]): Field<Word> {
   const fold = (word: Scalar): string =>
     String(word)
+      .normalize("NFKC")
       .toLowerCase()
       .replace(/[\s_-]/g, "");
   return scalar(`one of ${words.join(", ")}`, { enum: words }, (written) => {

@@ -2,7 +2,7 @@
 import { printParseErrorCode, visit } from "jsonc-parser";
 import { quote, refuse } from "./problems.js";
 import { checkNesting, Source } from "./source.js";
-import { decodeText } from "./text.js";
+import { decodeText, describePasting } from "./text.js";
 
 const SYNTAX_MESSAGES: Record<string, string> = {
   PropertyNameExpected: "Expected a key in double quotes",
@@ -20,7 +20,7 @@ const SYNTAX_MESSAGES: Record<string, string> = {
 export function readJson(content: Uint8Array | string, file: string): Source {
   const text = decodeText(content, file).normalize();
   if (text.trim() === "") refuse(file, 1, "The file is empty.");
-  const source = new Source(file);
+  const source = new Source(file, "json");
   const open: object[] = [];
   let property = { key: "", line: 0 };
 
@@ -45,7 +45,11 @@ export function readJson(content: Uint8Array | string, file: string): Source {
       onObjectProperty: (key, _offset, _length, line) => void (property = { key: key.normalize(), line }),
       onLiteralValue: (value, _offset, _length, line) => add(value, line),
       onError: (code, offset, _length, line) =>
-        refuse(file, line + 1, describeSyntaxError(printParseErrorCode(code), text, offset)),
+        refuse(
+          file,
+          line + 1,
+          describePasting(text, line + 1) ?? describeSyntaxError(printParseErrorCode(code), text, offset),
+        ),
     },
     { allowTrailingComma: true },
   );
@@ -56,7 +60,7 @@ function describeSyntaxError(code: string, text: string, offset: number): string
   const [found] = text.slice(offset, offset + 100).split("\n");
   if (found === "") return `${SYNTAX_MESSAGES[code] ?? "This is not JSON"} at the end of the file.`;
   if (Object.hasOwn(SYNTAX_MESSAGES, code)) return `${SYNTAX_MESSAGES[code]} at ${quote(found)}.`;
-  if (/^\s/.test(found)) return "This line has a space that is not a plain one, as pasted text often does. Retype it.";
+  if (/^-?(NaN|Infinity)/.test(found)) return 'A number must be finite. A timeout that never ends is "never".';
   if (found.startsWith("#")) return "A comment in this file starts with //.";
   return `Cannot read ${quote(found)}. Keys, names and values with a unit go in straight double quotes, as in "5ms".`;
 }

@@ -40,7 +40,10 @@ export class Source {
   readonly #problems: Problem[] = [];
   readonly #lines = new WeakMap<object, Map<PropertyKey, number>>();
 
-  constructor(readonly file: string) {}
+  constructor(
+    readonly file: string,
+    readonly syntax?: "json" | "yaml",
+  ) {}
 
   /** A copy of data that a program supplied. It has no lines. */
   static of(data: unknown, file: string): Source {

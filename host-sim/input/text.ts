@@ -34,6 +34,15 @@ export function lineFinder(text: string): (offset: number) => number {
   };
 }
 
+/** For a line with a syntax error: what pasting from a page or a chat has left in it, if anything. */
+export function describePasting(text: string, line: number): string | undefined {
+  const written = text.split("\n", line)[line - 1] ?? "";
+  if (written.startsWith("```")) return "This is a Markdown fence. Remove it, and the one that closes it.";
+  return /[^\S \t]|\u200b/.test(written)
+    ? "This line has a space that is not a plain one, as pasted text often does. Retype it."
+    : undefined;
+}
+
 function withLineFeeds(text: string): string {
   return text.replace(/\r+\n?/g, (ending) => (ending.endsWith("\n") ? "\n" : "\n".repeat(ending.length)));
 }

@@ -52,12 +52,16 @@ function report(source: Source, issue: Issue): void {
   } else if (found === undefined && issue.path.length > 0) {
     source.error(parent, `${quote(key)} is missing.`);
   } else {
-    source.error(issue.path, `Expected ${CONTAINERS[issue.expected] ?? issue.expected}, but found ${describe(found)}.`);
+    source.error(
+      issue.path,
+      `Expected ${CONTAINERS[issue.expected] ?? issue.expected}, but found ${describe(found, source)}.`,
+    );
   }
 }
 
-function describe(value: unknown): string {
-  if (value === null || value === undefined) return "nothing (in YAML, an unquoted # starts a comment)";
+function describe(value: unknown, { syntax }: Source): string {
+  if (value === null || value === undefined)
+    return syntax === "yaml" ? "nothing (an unquoted # starts a comment)" : "null";
   if (Array.isArray(value)) return CONTAINERS.array;
   return isRecord(value) ? CONTAINERS.object : quote(value);
 }

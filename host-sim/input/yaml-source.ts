@@ -4,7 +4,7 @@ import type { CST, ParsedNode, YAMLError, YAMLMap } from "yaml";
 import { LIMITS } from "./limits.js";
 import { quote, refuse } from "./problems.js";
 import { checkNesting, isRecord, Source } from "./source.js";
-import { decodeText, lineFinder } from "./text.js";
+import { decodeText, describePasting, lineFinder } from "./text.js";
 
 const QUOTING_HINT = 'Put text that starts with *, # or > in quotes, as in press: "*" or boots: "> 1".';
 
@@ -14,11 +14,12 @@ export function readYaml(content: Uint8Array | string, file: string): Source {
   const composer = new Composer({ schema: "failsafe", uniqueKeys: false });
   const documents = [...composer.compose(tokensOf(text, file, lineAt), true)];
   const [error] = documents.flatMap((document) => document.errors);
-  if (error) refuse(file, lineAt(error.pos[0]), describeSyntaxError(error));
+  if (error)
+    refuse(file, lineAt(error.pos[0]), describePasting(text, lineAt(error.pos[0])) ?? describeSyntaxError(error));
   const [root, another] = documents.flatMap(({ contents }) => (contents && !isBlank(contents) ? [contents] : []));
   if (!root) refuse(file, 1, "The file is empty.");
   if (another) refuse(file, lineAt(another.range[0]), "A second document starts here. Give it a file of its own.");
-  const source = new Source(file);
+  const source = new Source(file, "yaml");
   source.value = new Converter(source, lineAt).convert(root, 1, false);
   return source;
 }

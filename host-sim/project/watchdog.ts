@@ -26,8 +26,13 @@ setInterval(() => {}, period);
 export async function startWatchdog(seconds: number, exitStatus: number): Promise<() => void> {
   if (process.getBuiltinModule("node:inspector").url()) return () => {};
   const message = `The simulated code has run for ${seconds} s without returning to the event loop, so the run was ended. Look for an endless loop.\n`;
-  // An orderly exit would wait for the watcher's session, and say so.
-  const onStall = `process.getBuiltinModule("node:fs").writeSync(2, ${JSON.stringify(message)}); process.reallyExit(${exitStatus});`;
+  // Standard error is closed first, or Node would add a line about the watcher's debugging session.
+  const onStall = `{
+    const { writeSync, closeSync } = process.getBuiltinModule("node:fs");
+    writeSync(2, ${JSON.stringify(message)});
+    closeSync(2);
+    process.reallyExit(${exitStatus});
+  }`;
   const beats = new Int32Array(new SharedArrayBuffer(8));
   const workerData = { beats, patience: (seconds * 1000) / BEAT_MILLISECONDS, period: BEAT_MILLISECONDS, onStall };
   const watcher = new Worker(WATCHER, { eval: true, execArgv: [], workerData });

@@ -1,6 +1,7 @@
 /** Names that refer to nothing, cycles, and devices that contradict themselves. */
 import type { Board, ComponentConfig, DeviceConfig } from "../../../firmware/board.js";
 import { componentsOf, valueAt as levelValue } from "../../../firmware/devices/levels.js";
+import { orderByNeed } from "../../../firmware/devices/order.js";
 import { messageOf, quote, suggest } from "../problems.js";
 import { isRecord, valueAt, type Path, type Source } from "../source.js";
 import { entriesOf, type BoardFile, type DeviceEntry } from "./schema.js";
@@ -71,6 +72,11 @@ interface Need {
   readonly path: Path;
 }
 
+interface GraphNode {
+  readonly name: string;
+  readonly needs: GraphNode[];
+}
+
 function checkCycles(source: Source, { rails, devices }: Board): void {
   const needs = (from: string, to: string | undefined, path: Path): Need[] =>
     to === undefined ? [] : [{ from, to, path }];
@@ -87,25 +93,20 @@ function checkCycles(source: Source, { rails, devices }: Board): void {
   );
 }
 
+/** The firmware's sort stops at the first cycle, so needs are added one by one to find each that closes a cycle. */
 function reportCycles(source: Source, needs: readonly Need[]): void {
-  const finished = new Set<string>();
-  const trail: string[] = [];
-  const visit = (name: string): void => {
-    if (finished.has(name)) return;
-    trail.push(name);
-    for (const { to, path } of needs.filter(({ from }) => from === name)) {
-      const start = trail.indexOf(to);
-      if (start < 0) visit(to);
-      else
-        source.error(
-          path,
-          `This closes a cycle, in which each needs the next: ${[...trail.slice(start), to].join(" -> ")}.`,
-        );
+  const nodes = new Map<string, GraphNode>();
+  const node = (name: string): GraphNode =>
+    nodes.get(name) ?? (nodes.set(name, { name, needs: [] }).get(name) as GraphNode);
+  for (const { from, to, path } of needs) {
+    node(from).needs.push(node(to));
+    try {
+      orderByNeed([node(to)], (each) => each.needs);
+    } catch (error) {
+      source.error(path, `This closes a cycle. ${messageOf(error)}.`);
+      node(from).needs.pop();
     }
-    finished.add(name);
-    trail.pop();
-  };
-  for (const { from } of needs) visit(from);
+  }
 }
 
 function readComponents(

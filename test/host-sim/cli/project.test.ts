@@ -142,6 +142,7 @@ describe("a project's code", () => {
       },
       /"r" needs native code/,
     ],
+    ["an empty application", { "app.ts": "" }, /^app\.ts: .*no default export/],
     ["a syntax error", { "app.ts": "export default () => {\n  let = = 1;\n};" }, /^app\.ts:2: error/],
     ["no default export", { "app.ts": "export const app = 1;" }, /^app\.ts: .*no default export/],
     ["no application", { "app.ts": undefined }, /^app\.ts: .*no such file/],
@@ -166,7 +167,7 @@ describe("the watchdog", () => {
       'const { startWatchdog } = await import("./host-sim/project/watchdog.ts"); await startWatchdog(0.5, 1); for (;;);';
     const args = ["--import", "./test/support/register.mjs", "--input-type=module", "--eval", script];
     const { status, stderr } = spawnSync(process.execPath, args, { encoding: "utf8", timeout: 50_000 });
-    assert.match(stderr, /without returning to the event loop/);
+    assert.match(stderr, /without returning to the event loop.*\n$/);
     assert.equal(status, 1);
   });
 });

@@ -180,6 +180,7 @@ describe("reading a board", () => {
     ["a newer format", CLEAN.replace('"format": 1', '"format": 2'), /:2: .*reads format 1/],
     ["a missing comma", CLEAN.replace('"Café",', '"Café"'), /:4: error: A comma is missing/],
     ["curly quotes", CLEAN.replace('"Café"', "“Café”"), /:3: .*straight double quotes/],
+    ["a pasted space", CLEAN.replace(': "esp', ':\u00a0"esp'), /:4: .*not a plain one/],
     ["a cut-off file", CLEAN.slice(0, -1), /closing } is missing/],
     ["a legacy code page", Buffer.from(CLEAN, "latin1"), /:3: .*Save the file as UTF-8/],
     ["binary data", Buffer.from([1, 2, 3, 0, 5]), /not text/],

@@ -136,6 +136,7 @@ describe("reading a scenario", () => {
       "repeat:\n      times: 2\n      steps:\n        - wait: soon",
       /:6: .*Expected a time/,
     ],
+    ["a Markdown fence", "wait: 1s\n```", /:4: .*Markdown fence/],
     ["a tab", "wait: 1s\n\t- wait: 1s", /:4: .*tab/],
     ["a second document", "wait: 1s\n---\nsteps: []", /:5: .*second document/],
     [
