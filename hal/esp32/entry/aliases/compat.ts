@@ -1,0 +1,1 @@
+export * from "dormouse-pm/firmware/compat/index";

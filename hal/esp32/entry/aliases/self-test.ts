@@ -1,0 +1,1 @@
+export { default } from "dormouse-pm/hal/esp32/self-test/main";

@@ -1,0 +1,96 @@
+import Analog from "embedded:io/analog";
+import I2C from "embedded:io/i2c";
+import PWM from "embedded:io/pwm";
+import type { AnalogInput, Closable, I2COptions, I2CPort, Io, PwmOutput, SerialListener, SerialPort } from "../hal.js";
+import { Esp32Serial } from "./serial.js";
+
+/** Moddable scales a calibrated reading to this at its default attenuation, and not to the supply voltage. */
+const FULL_SCALE_MILLIVOLTS = 2450;
+
+/** The SDK's typings leave out close(), which all three classes have. */
+type Open<Port> = Port & Closable;
+
+class Esp32Analog implements AnalogInput {
+  readonly #analog: Open<Analog>;
+
+  constructor(pin: number) {
+    this.#analog = new Analog({ pin }) as Open<Analog>;
+  }
+
+  readMillivolts(): number | undefined {
+    const value: number | undefined = this.#analog.read();
+    if (value === undefined) return undefined;
+    const fraction = Math.min(1, value / (2 ** this.#analog.resolution - 1));
+    return Math.round(fraction * FULL_SCALE_MILLIVOLTS);
+  }
+
+  close(): void {
+    this.#analog.close();
+  }
+}
+
+class Esp32Pwm implements PwmOutput {
+  readonly #pwm: Open<PWM>;
+
+  constructor(pin: number, hz: number) {
+    this.#pwm = new PWM({ pin, hz }) as Open<PWM>;
+  }
+
+  write(duty: number): void {
+    if (!(duty >= 0 && duty <= 1)) throw new RangeError("a duty is from 0 to 1");
+    this.#pwm.write(Math.round(duty * (2 ** this.#pwm.resolution - 1)));
+  }
+
+  close(): void {
+    this.#pwm.close();
+  }
+}
+
+class Esp32I2C implements I2CPort {
+  readonly #i2c: Open<I2C>;
+
+  constructor({ data, clock, hz, address }: I2COptions) {
+    this.#i2c = new I2C({ data, clock, hz, address }) as Open<I2C>;
+  }
+
+  write(bytes: Uint8Array): void {
+    // Moddable makes an empty write a probe, and reports its failure by returning 1.
+    const probeFailed: unknown = this.#i2c.write(bytes as Uint8Array<ArrayBuffer>);
+    if (probeFailed) throw new Error("write failed");
+  }
+
+  read(byteLength: number): Uint8Array {
+    return new Uint8Array(this.#i2c.read(byteLength));
+  }
+
+  close(): void {
+    this.#i2c.close();
+  }
+}
+
+export class Esp32Io implements Io {
+  openAnalog(pin: number): AnalogInput {
+    this.lendPin(pin);
+    return new Esp32Analog(pin);
+  }
+
+  openPwm(pin: number, hz: number): PwmOutput {
+    this.lendPin(pin);
+    return new Esp32Pwm(pin, hz);
+  }
+
+  openI2C(options: I2COptions): I2CPort {
+    this.lendPin(options.data);
+    this.lendPin(options.clock);
+    return new Esp32I2C(options);
+  }
+
+  openSerial(listener: SerialListener): SerialPort | undefined {
+    const port = new Esp32Serial(listener);
+    return port.open() ? port : undefined;
+  }
+
+  private lendPin(pin: number): void {
+    native("xs_dormouse_lendPin").call(this, pin);
+  }
+}

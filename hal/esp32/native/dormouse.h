@@ -1,0 +1,97 @@
+/*
+ * What the files of the native module share. Functions named xs_dormouse_* implement the methods of hal/hal.ts and run
+ * on the script's task. Moddable names object files by base name alone, hence the prefix on every file.
+ */
+#ifndef DORMOUSE_H
+#define DORMOUSE_H
+
+/* Makes xs.h declare the machine's message queue, for whose length Moddable has no call. */
+#ifndef INCLUDE_XSPLATFORM
+#define INCLUDE_XSPLATFORM
+#endif
+#include "xsmc.h"
+#include "xsHost.h"
+#include "mc.xs.h"
+
+#include <stdbool.h>
+#include <stdint.h>
+
+#include "sdkconfig.h"
+#include "driver/gpio.h"
+#include "driver/rtc_io.h"
+#include "esp_err.h"
+#include "esp_timer.h"
+#include "freertos/FreeRTOS.h"
+#include "freertos/queue.h"
+#include "soc/soc_caps.h"
+
+#if !CONFIG_PM_ENABLE || !CONFIG_FREERTOS_USE_TICKLESS_IDLE || !CONFIG_PM_LIGHT_SLEEP_CALLBACKS
+#error "Dormouse needs the options in hal/esp32/sdkconfig/sdkconfig.defaults: add them to the one in SDKCONFIGPATH"
+#endif
+#if CONFIG_FREERTOS_CHECK_PORT_CRITICAL_COMPLIANCE
+#error "Dormouse's ISR calls gpio_set_intr_type, which CONFIG_FREERTOS_CHECK_PORT_CRITICAL_COMPLIANCE forbids"
+#endif
+
+#define PIN_BIT(pin) (1ULL << (pin))
+#define NO_PIN (-1)
+
+/* Errors. Each of these throws into the script, naming the call and its code. */
+
+void dmCheck(xsMachine *the, esp_err_t code, const char *call, int pin);
+#define CHECK(call, ...) dmCheck(the, call(__VA_ARGS__), #call, NO_PIN)
+#define CHECK_PIN(call, pin, ...) dmCheck(the, call(pin, ##__VA_ARGS__), #call, pin)
+
+int dmToPin(xsMachine *the, xsSlot *value);
+int dmToLevel(xsMachine *the, xsSlot *value);
+/* Also throws if the pin has no such pull, which gpio_set_pull_mode would accept in silence. */
+gpio_pull_mode_t dmToPull(xsMachine *the, xsSlot *value, int pin);
+
+/* A script object that C keeps alive. It takes no slot of the heap. */
+
+typedef struct {
+  xsSlot object;
+  bool isSet;
+} DmListener;
+
+void dmListenerSet(xsMachine *the, DmListener *listener, xsSlot *object);
+void dmListenerClear(xsMachine *the, DmListener *listener);
+
+/* Gets one call through to the script's task, however full its queue is. It takes at most one slot of that queue. */
+
+typedef struct {
+  xsMachine *machine;
+  void (*deliver)(xsMachine *the);
+  esp_timer_handle_t retry;
+  bool isPending;
+} DmDoorbell;
+
+void dmDoorbellOpen(xsMachine *the, DmDoorbell *bell, void (*deliver)(xsMachine *the));
+void dmDoorbellRingFromISR(DmDoorbell *bell);
+/* For callers inside a critical section, where nothing may be posted. */
+void dmDoorbellRingSoon(DmDoorbell *bell);
+
+/* dormouse_clock.c */
+double dmToClockMicros(int64_t timerMicros);
+
+/* dormouse_pins.c */
+bool dmIsInput(int pin);
+bool dmIsOutput(int pin);
+void dmReleaseHold(xsMachine *the, int pin);
+
+/* dormouse_edges.c */
+void dmEdgesOpen(xsMachine *the);
+bool dmIsWatched(int pin);
+/* Silences every watched pin, unless an edge is waiting. */
+bool dmEdgesTryPause(xsMachine *the);
+void dmEdgesResume(xsMachine *the);
+
+/* dormouse_power.c */
+/* Returns the setting that it replaced. */
+bool dmAllowLightSleep(xsMachine *the, bool allowed);
+
+/* dormouse_serial.c */
+bool dmSerialIsPending(void);
+void dmSerialFlush(xsMachine *the);
+void dmSerialArmWake(xsMachine *the);
+
+#endif
