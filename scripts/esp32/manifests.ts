@@ -1,0 +1,120 @@
+/** Works out every Moddable manifest in the repository from the imports. mcconfig needs each module named, twice. */
+import { readdirSync } from "node:fs";
+import { dirname, join, relative, sep } from "node:path";
+import { importedFiles, moduleNameOf } from "../../host-sim/flash/project-files.js";
+import { ROOT } from "./root.js";
+
+/** The manifests under firmware/manifests that each part includes besides the core. */
+export const PART_NEEDS: Readonly<Record<string, readonly string[]>> = {
+  storage: [],
+  policy: ["storage"],
+  keypad: ["policy"],
+  limits: ["policy"],
+  "cycle-budget": ["storage"],
+  mcp23017: [],
+  console: ["policy"],
+};
+
+export const EXAMPLE_PARTS: Readonly<Record<string, readonly string[]>> = {
+  handheld: ["storage", "policy", "keypad", "limits", "console"],
+  "sensor-node": ["storage", "policy", "console"],
+};
+
+const BASE = "$(MODDABLE)/examples/manifest_base.json";
+const MODDABLE_IO = ["analog", "i2c", "pwm", "storage"];
+const IDF_COMPONENTS = ["esp_adc", "esp_driver_gpio", "esp_driver_uart", "esp_pm", "esp_timer", "nvs_flash"];
+
+function pathFrom(folder: string, file: string): string {
+  const path = relative(join(ROOT, folder), join(ROOT, file)).replaceAll(sep, "/");
+  return path.startsWith("../") ? path : `./${path}`;
+}
+
+async function filesOf(entry: string, without: readonly string[] = []): Promise<string[]> {
+  const files = (await importedFiles(join(ROOT, entry))).map((file) => relative(ROOT, file).replaceAll(sep, "/"));
+  return files.filter((file) => !without.includes(file)).sort();
+}
+
+/** `aliases` maps a short module name to its file in hal/esp32/entry/aliases. Everything is preloaded into flash. */
+function listing(
+  folder: string,
+  files: readonly string[],
+  aliases: Record<string, string> = {},
+): { modules: Record<string, unknown>; preload: string[] } {
+  const modules = Object.fromEntries([
+    ...Object.entries(aliases).map(([name, file]) => [name, pathFrom(folder, `hal/esp32/entry/aliases/${file}`)]),
+    ...files.map((file) => file.replace(/\.ts$/, "")).map((path) => [`dormouse-pm/${path}`, pathFrom(folder, path)]),
+  ]);
+  return { modules, preload: Object.keys(modules) };
+}
+
+function halManifest(files: readonly string[]): object {
+  const { modules, preload } = listing("hal/esp32", files);
+  return {
+    build: { IO: "$(MODDABLE)/modules/io", SDKCONFIGPATH: "./sdkconfig" },
+    include: MODDABLE_IO.map((name) => `$(IO)/${name}/manifest.json`),
+    defines: { xs: { abortHook: 1 } },
+    modules: { "*": "./native/*", ...modules },
+    preload,
+    platforms: {
+      esp32: { dependency: IDF_COMPONENTS.map((idf) => ({ idf })) },
+      "...": { error: "Dormouse builds for the esp32 platform only" },
+    },
+  };
+}
+
+async function exampleManifest(name: string): Promise<object> {
+  const app = join(ROOT, "examples", name, "app.ts");
+  const names = (await importedFiles(app)).map((file) => moduleNameOf(file, app)).sort();
+  return {
+    build: { DORMOUSE: "./../.." },
+    include: ["main", ...EXAMPLE_PARTS[name]].map((part) => `$(DORMOUSE)/firmware/manifests/${part}.json`),
+    modules: { ...Object.fromEntries(names.map((it) => [it, `./${it}`])), "dormouse-pm/board": "./board.compiled" },
+  };
+}
+
+export function exampleNames(): string[] {
+  return readdirSync(join(ROOT, "examples")).filter((name) => name in EXAMPLE_PARTS);
+}
+
+/** By path from the repository's root. */
+export async function expectedManifests(): Promise<Map<string, object>> {
+  const manifests = new Map<string, object>();
+  const hal = await filesOf("hal/esp32/esp32-hal.ts");
+  manifests.set("hal/esp32/manifest.json", halManifest(hal));
+
+  // The HAL's manifest comes after the base, which includes the target's: the last SDKCONFIGPATH wins.
+  const selfTest = "hal/esp32/self-test/manifest.json";
+  manifests.set(selfTest, {
+    include: [BASE, "../manifest.json"],
+    ...listing(dirname(selfTest), await filesOf("hal/esp32/self-test/main.ts", hal), { main: "self-test" }),
+  });
+
+  const folder = "firmware/manifests";
+  const entries = [await filesOf("firmware/index.ts", hal), await filesOf("hal/esp32/entry/start.ts", hal)];
+  const core = [...new Set(entries.flat())].sort();
+  const coreListing = listing(folder, core, { "dormouse-pm": "package", "dormouse-pm/start": "start" });
+  manifests.set(`${folder}/core.json`, {
+    include: [BASE, "$(MODDABLE)/modules/base/modules/manifest.json", "../../hal/esp32/manifest.json"],
+    modules: coreListing.modules,
+    preload: [...coreListing.preload, "dormouse-pm/board"],
+  });
+
+  const reached = new Map<string, string[]>([["core", [...hal, ...core]]]);
+  const add = async (name: string, entry: string, needs: readonly string[], aliases = {}): Promise<void> => {
+    const included = needs.length > 0 ? needs : ["core"];
+    const inherited = included.flatMap((need) => reached.get(need) ?? []);
+    const own = await filesOf(entry, inherited);
+    reached.set(name, [...inherited, ...own]);
+    const include = included.map((need) => `./${need}.json`);
+    manifests.set(`${folder}/${name}.json`, { include, ...listing(folder, own, aliases) });
+  };
+  for (const [part, needs] of Object.entries(PART_NEEDS)) await add(part, `firmware/parts/${part}.ts`, needs);
+  await add("compat", "firmware/compat/index.ts", [], { "dormouse-pm/compat": "compat" });
+  await add("main", "hal/esp32/entry/main.ts", [], { main: "main" });
+
+  const everything = ["main", ...Object.keys(PART_NEEDS), "compat"];
+  manifests.set("firmware/manifest.json", { include: everything.map((name) => `./manifests/${name}.json`) });
+  for (const name of exampleNames()) manifests.set(`examples/${name}/manifest.json`, await exampleManifest(name));
+  manifests.set("manifest.json", { include: ["./examples/handheld/manifest.json"] });
+  return manifests;
+}
