@@ -1,0 +1,8 @@
+import { CLOCK_CASES } from "./clock-cases.js";
+import { IO_CASES } from "./io-cases.js";
+import { PIN_CASES } from "./pin-cases.js";
+import { POWER_CASES } from "./power-cases.js";
+import type { Cases } from "./rig.js";
+import { STORAGE_CASES } from "./storage-cases.js";
+
+export const CONTRACT_CASES: Cases = { ...CLOCK_CASES, ...PIN_CASES, ...POWER_CASES, ...STORAGE_CASES, ...IO_CASES };

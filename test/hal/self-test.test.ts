@@ -1,0 +1,97 @@
+import assert from "node:assert/strict";
+import type { ChipName } from "../../hal/chips.js";
+import { runSelfTest } from "../../hal/esp32/self-test/self-test.js";
+import type { Hal } from "../../hal/hal.js";
+import { Simulation } from "../../host-sim/core/index.js";
+import { DEFAULT_JUMPERS } from "../../host-sim/flash/jumper.js";
+import { compileBoard } from "../../host-sim/input/board/index.js";
+import { nodeHost } from "../../host-sim/project/node-host.js";
+import { CHIP_NAMES } from "../xs/idf/chip-facts.js";
+import { runOnXs, XS_TIMEOUT_MILLIS } from "../xs/run-on-xs.js";
+import { SECOND } from "./contract/rig.js";
+
+const BOOT_MILLIS = 300;
+
+async function onSimulator(chip: ChipName, { hasJumper = true, losesMemory = false, hasPerson = true } = {}) {
+  const jumper = DEFAULT_JUMPERS[chip];
+  const model = compileBoard({ format: 1, chip, sleep: { bootTime: `${BOOT_MILLIS}ms` } });
+  const program = (hal: Hal) => {
+    if (losesMemory) simulation.retained.fill(0);
+    return runSelfTest(hal, jumper);
+  };
+  const jumpers = hasJumper ? [[jumper.drive, jumper.sense] as const] : [];
+  const simulation: Simulation = new Simulation({ model, program, jumpers }, nodeHost());
+  await simulation.run(10 * SECOND);
+  if (hasPerson) await simulation.step({ do: "pin", name: `GPIO${jumper.sense}`, level: 0 });
+  await simulation.run(30 * SECOND);
+  const lines = simulation.trace.filter(({ kind }) => kind === "console").map(({ value }) => String(value));
+  return { lines, violations: simulation.report("").violations };
+}
+
+async function onXs(chip: ChipName, ignoredCall?: string) {
+  const [text] = await runOnXs<string>("test/hal/esp32/self-test.xs.ts", {
+    input: { chip, ignoredCall },
+    sanitize: true,
+  });
+  return text.trimEnd().split("\r\n");
+}
+
+function assertAllPassed(chip: ChipName, lines: string[]) {
+  const pinWakes = chip === "esp32" || chip === "esp32s3" ? ["ext0", "ext1"] : ["GPIO"];
+  const checks = [
+    ...["levels", "pulls", "edges", "overflow", "masks", "clock", "light sleep, timer wake"],
+    ...["retained memory", "deep sleep, timer wake", "pad hold", ...pinWakes.map((it) => `deep sleep, ${it} wake`)],
+    "light sleep, pin wake",
+  ];
+  assert.deepEqual(
+    [...lines.filter((line) => /^(pass|FAIL|skip) /.test(line)), lines.at(-1)],
+    [...checks.map((name) => `pass  ${name}`), "No check failed."],
+  );
+  const [, millis] = /"bootTime": "(\d+)ms"/.exec(lines.at(-2)!)!;
+  assert.ok(Math.abs(Number(millis) - BOOT_MILLIS) <= 20, lines.at(-2));
+}
+
+const failuresIn = (lines: string[]) => lines.flatMap((line) => /^FAIL {2}(.+?):/.exec(line)?.[1] ?? []);
+
+describe("the self-test", function () {
+  this.timeout(XS_TIMEOUT_MILLIS);
+
+  for (const chip of CHIP_NAMES) {
+    it(`passes on a simulated ${chip}, and measures the boot time`, async () => {
+      const { lines, violations } = await onSimulator(chip);
+      assertAllPassed(chip, lines);
+      assert.deepEqual(violations, []);
+    });
+
+    it(`passes over hal/esp32 on XS, as an ${chip}`, async () => assertAllPassed(chip, await onXs(chip)));
+  }
+
+  it("asks about the jumper when there is none, and still comes to an end", async () => {
+    const { lines } = await onSimulator("esp32", { hasJumper: false });
+    assert.match(lines[1], /^FAIL {2}levels: .*jumper/);
+    assert.match(lines.at(-1)!, /^Checks that failed: \d+\.$/);
+  });
+
+  it("says that it skipped the one check that needs a person", async () => {
+    const { lines } = await onSimulator("esp32", { hasPerson: false });
+    assert.deepEqual(
+      [lines.at(-3), lines.at(-1)],
+      ["skip  light sleep, pin wake: the pin did not move", "No check failed."],
+    );
+  });
+
+  it("stops, rather than starting over, when retained memory is lost", async () => {
+    const { lines } = await onSimulator("esp32c3", { losesMemory: true });
+    assert.deepEqual([failuresIn(lines), lines.at(-1)], [["retained memory"], "Checks that failed: 1."]);
+  });
+
+  for (const [call, check] of [
+    ["gpio_hold_en", "pad hold"],
+    ["esp_sleep_enable_gpio_wakeup", "light sleep, pin wake"],
+    ["esp_sleep_enable_ext1_wakeup", "deep sleep, ext1 wake"],
+  ]) {
+    it(`fails "${check}" on a chip where ${call} does nothing`, async () => {
+      assert.ok(failuresIn(await onXs("esp32s3", call)).includes(check));
+    });
+  }
+});

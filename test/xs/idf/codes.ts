@@ -1,0 +1,15 @@
+/** ESP-IDF's numbers, as in ../host/idf.h. */
+export const OK = 0;
+export const INVALID_ARG = 0x102;
+export const INVALID_STATE = 0x103;
+export const NOT_SUPPORTED = 0x106;
+export const TIMEOUT = 0x107;
+
+export const LOW_LEVEL = 4;
+export const HIGH_LEVEL = 5;
+
+export const SOURCE = { all: 1, ext0: 2, ext1: 3, timer: 4, gpio: 7, uart: 8 };
+export const RESET = { "power-on": 1, software: 3, panic: 4, watchdog: 6, "deep-sleep": 8, brownout: 9, other: 2 };
+
+// eslint-disable-next-line @typescript-eslint/no-explicit-any -- numbers, and text last
+export type Calls = Record<string, (...args: any[]) => number | boolean | void>;

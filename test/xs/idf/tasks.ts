@@ -1,0 +1,77 @@
+/** What FreeRTOS, esp_timer and Moddable's host keep for one boot: the message queue and both kinds of timer. */
+import { xs } from "../host-api.js";
+import { type Calls, INVALID_STATE, OK } from "./codes.js";
+
+export const QUEUE_SLOTS = 10;
+
+export interface ScriptTimer {
+  callback(timer: ScriptTimer): void;
+  atTick: number;
+  repeatTicks: number;
+}
+
+export class Tasks {
+  /** A message with no address stands for one from some other part of Moddable. */
+  readonly queue: { address: number; refcon: number }[] = [];
+  readonly scriptTimers: ScriptTimer[] = [];
+  private readonly espTimers: { address: number; argument: number; atMicros: number }[] = [];
+  failedPosts = 0;
+
+  constructor(
+    private readonly time: { nowMicros: number },
+    private readonly bootedAtMicros: number,
+    private readonly complain: (message: string) => void,
+  ) {}
+
+  get tick() {
+    return Math.floor((this.time.nowMicros - this.bootedAtMicros) / 1000);
+  }
+
+  nextEspTimerMicros() {
+    return Math.min(...this.espTimers.map((timer) => timer.atMicros));
+  }
+
+  nextTimerMicros() {
+    const ticks = Math.min(...this.scriptTimers.map((timer) => timer.atTick));
+    return Math.min(this.nextEspTimerMicros(), this.bootedAtMicros + ticks * 1000);
+  }
+
+  /** Their task pre-empts the script's. */
+  fireEspTimers() {
+    for (const timer of this.espTimers) {
+      if (timer.atMicros > this.time.nowMicros) continue;
+      timer.atMicros = Infinity;
+      xs.callHandler(timer.address, timer.argument);
+    }
+  }
+
+  fillQueue() {
+    while (this.queue.length < QUEUE_SLOTS) this.queue.push({ address: 0, refcon: 0 });
+  }
+
+  calls(): Calls {
+    const post = (address: number, refcon: number) => {
+      if (this.queue.length < QUEUE_SLOTS) return void this.queue.push({ address, refcon });
+      this.failedPosts++;
+      return -1;
+    };
+    return {
+      esp_timer_get_time: () => this.time.nowMicros - this.bootedAtMicros,
+      esp_timer_create: (address, argument) => this.espTimers.push({ address, argument, atMicros: Infinity }),
+      esp_timer_start_once: (handle, micros) => {
+        const timer = this.espTimers[handle - 1];
+        if (timer.atMicros !== Infinity) return INVALID_STATE;
+        timer.atMicros = this.time.nowMicros + micros;
+        return OK;
+      },
+      uxQueueMessagesWaiting: () => this.queue.length,
+      uxQueueSpacesAvailable: () => QUEUE_SLOTS - this.queue.length,
+      portYIELD_FROM_ISR: () => OK,
+      modMessagePostToMachineFromISR: post,
+      modMessagePostToMachine: (address, refcon) => {
+        if (this.queue.length === QUEUE_SLOTS) this.complain("a post to a full queue would block for ever");
+        return post(address, refcon);
+      },
+    };
+  }
+}

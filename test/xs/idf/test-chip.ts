@@ -1,0 +1,302 @@
+/**
+ * An ESP32 for hal/esp32 to run on: a double of the ESP-IDF calls and of Moddable's event loop, in virtual time. It
+ * keeps their hazards, and lists in `complaints` whatever would go wrong on a chip without any call failing.
+ */
+import type { ChipName } from "../../../hal/chips.js";
+import type { Level } from "../../../hal/hal.js";
+import { xs } from "../host-api.js";
+import { CHIP_FACTS } from "./chip-facts.js";
+import { type Calls, RESET, SOURCE } from "./codes.js";
+import { Pads } from "./pads.js";
+import { SleepUnit, type Wake } from "./sleep-unit.js";
+import { Tasks } from "./tasks.js";
+import { Uart } from "./uart.js";
+
+export const BOOT_MICROS = 300_000;
+const TURN_MICROS = 5;
+const SHORTEST_LIGHT_SLEEP_MICROS = 3000;
+const MOST_INTERRUPTS_AT_ONCE = 200;
+const NO_WAKE: Wake = { causes: 0, ext1Pins: 0, gpioPins: 0 };
+
+/** The calls whose sources were read to see that they neither block nor need a task. */
+const SAFE_IN_CRITICAL_SECTION = new Set([
+  ...["enterCritical", "exitCritical", "esp_timer_get_time", "esp_timer_start_once", "esp_sleep_get_wakeup_causes"],
+  ...["gpio_intr_disable", "gpio_set_intr_type", "rtc_gpio_is_valid_gpio", "rtc_gpio_wakeup_enable"],
+]);
+const ONLY_IN_ISR = new Set(["modMessagePostToMachineFromISR", "portYIELD_FROM_ISR"]);
+
+const globals = globalThis as { abort?(status: string, error: unknown): unknown; callIdf?: unknown };
+
+export class TestChip {
+  /** The one that Moddable's classes and the native module are talking to. */
+  static current: TestChip;
+
+  nowMicros = 0;
+  boots = 0;
+  interrupts = 0;
+  serialOutput = "";
+  /** What the date was at time 0, once something has set it. */
+  unixSecondsAtStart: number | undefined;
+  readonly complaints: string[] = [];
+  readonly crashes: unknown[] = [];
+  readonly flash = new Map<string, Uint8Array>();
+  /** By pin. A pin that is not listed fails to convert. */
+  readonly millivolts = new Map<number, number>();
+  readonly duties = new Map<number, number>();
+  readonly i2cParts = new Map<
+    number,
+    { write(bytes: Uint8Array): void; read(byteLength: number): ArrayLike<number> }
+  >();
+  readonly pads: Pads;
+  sleep!: SleepUnit;
+  tasks!: Tasks;
+  uart!: Uart;
+
+  private calls!: Calls;
+  private readonly hooks = new Map<string, () => number | void>();
+  private poweredAtMicros = 0;
+  private sleptAtMicros = 0;
+  private bootAtMicros: number | undefined;
+  private criticalDepth = 0;
+  private isInIsr = false;
+
+  /** Powers up. `program` is the main module, and runs BOOT_MICROS after each reset. */
+  constructor(
+    readonly name: ChipName,
+    private readonly program: () => void,
+  ) {
+    TestChip.current = this;
+    globals.callIdf = (call: string, args: unknown[]) => this.onCall(call, args);
+    Date.now = () => Math.floor((this.unixSecondsAtStart ?? 0) * 1000 + this.nowMicros / 1000);
+    this.pads = new Pads(CHIP_FACTS[name], name === "esp32");
+    this.reset("power-on");
+  }
+
+  get mode() {
+    return this.pads.mode;
+  }
+
+  reset(reason: keyof typeof RESET, wake = NO_WAKE) {
+    if (this.uart?.idleAtMicros > this.nowMicros && reason === "software" && this.crashes.length === 0) {
+      this.complaints.push("a restart cut serial output short");
+    }
+    if (reason === "power-on") this.poweredAtMicros = this.nowMicros;
+    delete globals.abort;
+    xs.resetChip(this.name, reason);
+    this.pads.reset(reason === "power-on");
+    this.sleep = new SleepUnit(CHIP_FACTS[this.name], this.pads, this.name === "esp32", wake);
+    this.tasks = new Tasks(this, this.nowMicros, (message) => this.complaints.push(message));
+    this.uart = new Uart(this, (text) => (this.serialOutput += text));
+    this.bootAtMicros = this.nowMicros + BOOT_MICROS;
+    this.criticalDepth = 0;
+    this.calls = {
+      ...this.pads.calls(),
+      ...this.sleep.calls(),
+      ...this.tasks.calls(),
+      ...this.uart.calls(),
+      enterCritical: () => void this.criticalDepth++,
+      exitCritical: () => void this.criticalDepth--,
+      esp_reset_reason: () => RESET[reason],
+      esp_rtc_get_time_us: () => this.nowMicros - this.poweredAtMicros,
+      esp_rom_delay_us: (micros) => this.pass(micros),
+      esp_restart: () => this.haltFor(() => this.reset("software")),
+      esp_deep_sleep_start: () => this.haltFor(() => this.enterDeepSleep()),
+    };
+    this.pads.sample();
+  }
+
+  /** Runs `hook` just before the next such ESP-IDF call. If it returns a code, the call fails with that instead. */
+  before(call: string, hook: () => number | void) {
+    this.hooks.set(call, hook);
+  }
+
+  /** Drives a pin from outside, or lets go of it. The ISR runs at once, and the script at the next `run`. */
+  drive(pin: number, level: Level | undefined) {
+    xs.uncounted(() => {
+      this.pads.byPin[pin].driven = level;
+      const isWaking = this.mode === "light-sleep" && this.sleep.sources.has(SOURCE.gpio) && this.pads.isWakeActive();
+      if (isWaking) this.leaveLightSleep(SOURCE.gpio);
+      this.serveInterrupts();
+    });
+  }
+
+  type(text: string) {
+    if (this.mode === "light-sleep" && this.sleep.sources.has(SOURCE.uart)) return this.leaveLightSleep(SOURCE.uart);
+    if (this.mode !== "awake" || !this.uart.eventCallback) return;
+    if (this.uart.followsBusClock && this.sleep.megahertz.idle < 80) this.complaints.push("the baud rate has drifted");
+    this.uart.receive([...text].map((character) => character.charCodeAt(0)));
+    this.insideCriticalSection(() => xs.callSerialEvent(this.uart.eventCallback, 0));
+  }
+
+  /** Runs a test's own code on the script's task, now. Returns undefined if it ends the program. */
+  call<Result>(work: () => Result) {
+    if (this.mode === "light-sleep") this.leaveLightSleep(SOURCE.timer);
+    if (this.mode !== "awake" || this.bootAtMicros !== undefined) throw new Error("no program is running");
+    let result: Result | undefined;
+    xs.runProgram(() => void (result = work()));
+    this.afterProgram();
+    return result as Result;
+  }
+
+  /** Lets time pass with the script's task free. `run(0)` does all that is waiting. */
+  run(micros: number) {
+    const endMicros = this.nowMicros + micros;
+    xs.uncounted(() => {
+      for (let turns = 0; this.step(endMicros); turns++) {
+        if (this.nowMicros > endMicros + 1000 * TURN_MICROS && turns > 1000) return;
+      }
+    });
+  }
+
+  /** Lets time pass with the script's task busy. */
+  pass(micros: number) {
+    const endMicros = this.nowMicros + micros;
+    while (this.tasks.nextEspTimerMicros() <= endMicros) {
+      this.nowMicros = Math.max(this.nowMicros, this.tasks.nextEspTimerMicros());
+      this.tasks.fireEspTimers();
+    }
+    this.nowMicros = endMicros;
+  }
+
+  private onCall(call: string, args: unknown[]) {
+    const isSafe = ONLY_IN_ISR.has(call)
+      ? this.isInIsr && this.criticalDepth === 0
+      : SAFE_IN_CRITICAL_SECTION.has(call) || (!this.isInIsr && this.criticalDepth === 0);
+    if (!isSafe) this.complaints.push(`${call} is not safe here`);
+    const hook = this.hooks.get(call);
+    this.hooks.delete(call);
+    const result = hook?.() ?? this.calls[call](...args) ?? 0;
+    this.serveInterrupts();
+    return Number(result);
+  }
+
+  private serveInterrupts() {
+    this.pads.sample();
+    if (this.isInIsr || this.criticalDepth > 0) return;
+    this.isInIsr = true;
+    for (let count = 0, registers; (registers = this.pads.nextInterrupt()); count++) {
+      this.interrupts++;
+      xs.callHandler(registers.handler, registers.handlerArgument);
+      registers.isLatched = false;
+      if (count > MOST_INTERRUPTS_AT_ONCE) {
+        this.complaints.push("a level interrupt never clears");
+        registers.isInterruptEnabled = false;
+      }
+      this.pads.sample();
+    }
+    this.isInIsr = false;
+  }
+
+  /** Interrupts are latched meanwhile, and served at the next `drive` or ESP-IDF call. */
+  insideCriticalSection(work: () => void) {
+    this.criticalDepth++;
+    work();
+    this.criticalDepth--;
+  }
+
+  /** A reset unloads the native module, so it has to wait until no C frame is left. */
+  private afterHalt: (() => void) | undefined;
+
+  private haltFor(next: () => void) {
+    this.afterHalt = next;
+    xs.halt();
+  }
+
+  private afterProgram() {
+    const next = this.afterHalt;
+    this.afterHalt = undefined;
+    next?.();
+  }
+
+  private turn<A, B>(work: (a: A, b: B) => void, a?: A, b?: B) {
+    try {
+      xs.runProgram(work, a, b);
+    } catch (error) {
+      this.crashes.push(error);
+      xs.runProgram(() => globals.abort?.("unhandled exception", error));
+      this.afterHalt ??= () => this.reset("software");
+    }
+    this.afterProgram();
+    this.nowMicros += TURN_MICROS;
+    return true;
+  }
+
+  /** Returns false once there is nothing more to do before `endMicros`. */
+  private step(endMicros: number): boolean {
+    if (this.mode === "deep-sleep") return this.stepAsleep(endMicros);
+    if (this.bootAtMicros !== undefined) {
+      if (!this.skipTo(this.bootAtMicros, endMicros)) return false;
+      this.bootAtMicros = undefined;
+      this.boots++;
+      return this.turn(this.program);
+    }
+    if (this.mode === "awake" && this.runReadyWork()) return true;
+    const nextMicros = this.tasks.nextTimerMicros();
+    const isWorthSleeping = nextMicros - this.nowMicros >= SHORTEST_LIGHT_SLEEP_MICROS && endMicros > this.nowMicros;
+    if (this.mode === "awake" && isWorthSleeping && this.sleep.mayLightSleep()) {
+      this.noteSleepStarts();
+      this.sleep.enterLightSleep(nextMicros - this.nowMicros);
+      this.pads.sample();
+      if (this.pads.isWakeActive()) this.complaints.push("entering light sleep moves a watched pin");
+    }
+    if (!this.skipTo(nextMicros, endMicros)) return false;
+    if (this.mode === "light-sleep") this.leaveLightSleep(SOURCE.timer);
+    return true;
+  }
+
+  private skipTo(atMicros: number, endMicros: number) {
+    this.nowMicros = Math.max(this.nowMicros, Math.min(atMicros, endMicros));
+    return atMicros <= this.nowMicros;
+  }
+
+  /** One pass of Moddable's loop: the timers that are due, then a message. */
+  private runReadyWork() {
+    const { tasks } = this;
+    tasks.fireEspTimers();
+    const due = tasks.scriptTimers.filter((timer) => timer.atTick <= tasks.tick);
+    const isRunning = () => tasks === this.tasks && this.mode === "awake";
+    for (const timer of due) {
+      if (!isRunning()) return true;
+      timer.atTick += timer.repeatTicks;
+      this.turn(timer.callback, timer);
+      if (timer.repeatTicks === 0) timer.atTick = Infinity;
+    }
+    if (!isRunning()) return true;
+    if (xs.hasJobs()) return this.turn(xs.runJobs);
+    const message = tasks.queue.shift();
+    if (message?.address) this.turn(xs.callMessage, message.address, message.refcon);
+    return message !== undefined || due.length > 0;
+  }
+
+  private noteSleepStarts() {
+    if (this.uart.idleAtMicros > this.nowMicros) this.complaints.push("sleep cut serial output short");
+    this.sleptAtMicros = this.nowMicros;
+  }
+
+  private leaveLightSleep(source: number) {
+    this.pads.mode = "awake";
+    this.sleep.lastWake = { ...NO_WAKE, causes: 2 ** source };
+    const sleptMicros = Math.max(1, this.nowMicros - this.sleptAtMicros);
+    const { exitCallback } = this.sleep;
+    if (exitCallback) this.insideCriticalSection(() => xs.callSleepExit(exitCallback, sleptMicros));
+    this.serveInterrupts();
+  }
+
+  private enterDeepSleep() {
+    if (this.sleep.isRtcDomainForcedOn && this.name !== "esp32c3") this.complaints.push("the RTC domain is forced on");
+    this.noteSleepStarts();
+    this.sleep.enterDeepSleep();
+    this.pads.sample();
+  }
+
+  private stepAsleep(endMicros: number) {
+    const wake = this.sleep.deepWake(this.nowMicros - this.sleptAtMicros);
+    if (wake.causes === 0) {
+      const hasTimer = this.sleep.sources.has(SOURCE.timer);
+      return this.skipTo(hasTimer ? this.sleptAtMicros + this.sleep.timerMicros : Infinity, endMicros);
+    }
+    this.sleep.leaveDeepSleep();
+    this.reset("deep-sleep", wake);
+    return true;
+  }
+}
