@@ -35,6 +35,8 @@ export class Net {
   /** Of the board's resistors to ground and to the supply. */
   readonly boardSiemens = [0, 0];
   closedLinks: readonly Link[] = [];
+  /** Saves an allocation at each edge of a pulse train. */
+  readonly alone: readonly Net[] = [this];
   /** Whether it takes time to follow a resistor. */
   slow = false;
   settledMicros = 0;
@@ -64,11 +66,17 @@ function reach(start: Net, passes: (link: Link, from: Net) => boolean): Net[] {
   return found;
 }
 
+const anyLink = (): boolean => true;
+const plainLink = (link: Link): boolean => !link.diode;
+
 /** Through a diode, an anode can only raise its cathode, and a cathode can only lower its anode. */
-function driverOf(net: Net, level: Level): Net | undefined {
-  if (net.closedLinks.length === 0) return net.drives(level) ? net : undefined;
-  const sources = reach(net, (link, from) => !link.diode || from === (level ? link.cathode : link.anode));
-  return sources.find((source) => source.drives(level));
+function sourcesOf(net: Net, level: Level): Net[] {
+  return reach(net, (link, from) => !link.diode || from === (level ? link.cathode : link.anode));
+}
+
+function driverAmong(nets: readonly Net[], level: Level): Net | undefined {
+  for (const net of nets) if (net.drives(level)) return net;
+  return undefined;
 }
 
 export class Nets {
@@ -96,7 +104,7 @@ export class Nets {
 
   setPowered(powered: boolean): void {
     this.powered = powered;
-    this.nets.forEach((net) => this.resolve(net));
+    this.nets.forEach((net) => this.resolveFrom(net));
   }
 
   setPad(pin: number, drive: Drive, pull: PadPull): void {
@@ -131,40 +139,46 @@ export class Nets {
     };
   }
 
-  private resolveFrom(net: Net): void {
-    if (net.closedLinks.length === 0) this.resolve(net);
-    else for (const joined of reach(net, () => true)) this.resolve(joined);
+  private resolveFrom(start: Net): void {
+    if (start.closedLinks.length === 0) {
+      return this.resolve(start.alone, driverAmong(start.alone, 0), driverAmong(start.alone, 1));
+    }
+    const group = reach(start, anyLink);
+    if (group.every((net) => net.closedLinks.every(plainLink))) {
+      return this.resolve(group, driverAmong(group, 0), driverAmong(group, 1));
+    }
+    for (const net of group) {
+      this.resolve(reach(net, plainLink), driverAmong(sourcesOf(net, 0), 0), driverAmong(sourcesOf(net, 1), 1));
+    }
   }
 
-  private resolve(net: Net): void {
-    const low = driverOf(net, 0);
-    const high = driverOf(net, 1);
-    if (!low && !high) return this.resolveUndriven(net);
+  /** `joined` is one conductor, which `low` drives low and `high` drives high. */
+  private resolve(joined: readonly Net[], low: Net | undefined, high: Net | undefined): void {
+    if (!low && !high) return this.resolveUndriven(joined);
     if (low && high && (low.chipDrive === 0 || high.chipDrive === 1)) this.reportConflict(low, high);
-    const level = low ? 0 : 1;
-    this.drawPull(net, net.siemensTo(low ? 1 : 0));
-    net.settledMicros = 0;
-    this.change(net, level, false);
+    for (const net of joined) {
+      this.drawPull(net, net.siemensTo(low ? 1 : 0));
+      net.settledMicros = 0;
+      this.change(net, low ? 0 : 1, false);
+    }
   }
 
-  private resolveUndriven(net: Net): void {
-    const joined = net.closedLinks.length === 0 ? [net] : reach(net, (link) => !link.diode);
+  private resolveUndriven(joined: readonly Net[]): void {
     let down = 0;
     let up = 0;
-    for (const member of joined) {
-      down += member.siemensTo(0);
-      up += member.siemensTo(1);
+    for (const net of joined) {
+      down += net.siemensTo(0);
+      up += net.siemensTo(1);
     }
-    if (up + down === 0) {
-      this.drawPull(net, 0);
-      return this.change(net, net.restLevel ?? net.level, net.restLevel === undefined);
+    const pulled = up + down > 0;
+    for (const net of joined) {
+      const level = pulled ? (Number(up > down) as Level) : net.restLevel;
+      this.drawPull(net, pulled ? (net.siemensTo(1) * down) / (up + down) : 0);
+      if (pulled && net.slow && level !== net.level) {
+        net.settledMicros = this.instruments.timeline.nowMicros + SETTLE_MICROS_PER_OHM / (up + down);
+      }
+      this.change(net, level ?? net.level, level === undefined);
     }
-    const level = up > down ? 1 : 0;
-    this.drawPull(net, (net.siemensTo(1) * down) / (up + down));
-    if (net.slow && level !== net.level) {
-      net.settledMicros = this.instruments.timeline.nowMicros + SETTLE_MICROS_PER_OHM / (up + down);
-    }
-    this.change(net, level, false);
   }
 
   private drawPull(net: Net, siemens: number): void {

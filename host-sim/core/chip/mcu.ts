@@ -150,8 +150,10 @@ export class Mcu {
   }
 
   private senseWakePins(): void {
-    if (!this.plan || this.wakePins.length > 0) return;
-    this.wakePins = wakingPins(this.plan, this.hardware.circuit.nets);
+    if (!this.plan) return;
+    // Pins that act in the same instant are all latched.
+    const pins = new Set([...this.wakePins, ...wakingPins(this.plan, this.hardware.circuit.nets)]);
+    this.wakePins = [...pins].sort((a, b) => a - b);
     if (this.wakePins.length > 0) this.phaseEndMicros = this.timeline.nowMicros;
   }
 

@@ -41,5 +41,5 @@ export function wakingPins({ ext0, ext1, gpio }: DeepSleepPlan, nets: Nets): num
     const active = ext1.pins.filter((pin) => isAtLevel({ pin, level: ext1.mode === "any-high" ? 1 : 0 }));
     if (ext1.mode !== "all-low" || active.length === ext1.pins.length) pins.push(...active);
   }
-  return pins.sort((a, b) => a - b);
+  return pins;
 }

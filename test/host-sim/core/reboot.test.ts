@@ -71,6 +71,15 @@ describe("simulated reboots", () => {
     }
   });
 
+  it("names both of two pins that wake it together", async () => {
+    const externalPulls = [pull(4, "up"), pull(5, "up")];
+    const { board, causes } = await noting({ chip: "esp32c3" }, { externalPulls });
+    await sleep(board, { gpio: [4, 5].map((pin) => ({ pin, level: 0 })) });
+    await board.step([5, 4].map((pin) => ({ do: "pin", name: `GPIO${pin}`, level: 0 })));
+    await board.run(SECOND);
+    assert.deepEqual(causes[1].pins, [4, 5]);
+  });
+
   for (const [chip, wiring, reason] of [
     ["esp32", { ext1: { pins: [4], mode: "any-low" } }, /no any-low/],
     ["esp32", { ext0: { pin: 5, level: 0 } }, /GPIO5 cannot end deep sleep/],
