@@ -1,10 +1,10 @@
 /** Turns a project's TypeScript into plain data that Node, the page and XS can each evaluate. */
-import { basename, extname, join, resolve } from "node:path";
+import { join, resolve } from "node:path";
 import { build, type BuildFailure, type Message } from "esbuild";
 import { SIMULATED_GLOBALS } from "../core/project.js";
 import { InputError, refuse, type Problem } from "../input/problems.js";
 import { COUNT_STEP, withStepCounting } from "./count-steps.js";
-import { listFiles, loadBoard, shownPath } from "./files.js";
+import { listPartModels, loadBoard, shownPath } from "./files.js";
 import type { ProjectBundle, Script } from "./instantiate.js";
 import { findScript, readManifest, type Manifest } from "./manifest.js";
 import { moduleResolver } from "./resolve-modules.js";
@@ -58,8 +58,8 @@ export async function bundleCode(
     );
   const app = await bundleScript(entry, folder, manifest, options);
   const partModels: Record<string, Script> = {};
-  for (const path of listFiles(join(folder, "sim/parts"), /(?<!\.d)\.[jt]s$/))
-    partModels[basename(path, extname(path)).toLowerCase()] = await bundleScript(path, folder, manifest, {
+  for (const [part, path] of listPartModels(folder))
+    partModels[part] = await bundleScript(path, folder, manifest, {
       countSteps: false,
     });
   return { app, partModels, manifests: manifest.included && [...manifest.included] };

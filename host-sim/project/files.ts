@@ -1,6 +1,6 @@
 /** Finds a project's files and reads them. */
 import { existsSync, readdirSync, readFileSync, statSync } from "node:fs";
-import { dirname, isAbsolute, join, relative, resolve } from "node:path";
+import { basename, dirname, extname, isAbsolute, join, relative, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import type { Scenario } from "../core/scenario.js";
 import { checkBoard, type CheckedBoard } from "../input/board/index.js";
@@ -80,7 +80,7 @@ export function findProject(named?: string, start: string = "."): string {
 
 export function loadBoard(projectFolder: string): CheckedBoard {
   const path = join(projectFolder, BOARD_FILE);
-  return checkBoard(readBytes(path), shownPath(path));
+  return checkBoard(readBytes(path), shownPath(path), [...listPartModels(projectFolder).keys()]);
 }
 
 export function loadScenario(path: string): Scenario {
@@ -98,4 +98,14 @@ export function listFiles(folder: string, pattern: RegExp): string[] {
 
 export function listScenarios(folder: string): string[] {
   return listFiles(folder, /\.ya?ml$/i);
+}
+
+export function listScripts(folder: string): string[] {
+  return listFiles(folder, /(?<!\.d)\.[jt]s$/);
+}
+
+/** Their scripts, by the part's name. */
+export function listPartModels(projectFolder: string): Map<string, string> {
+  const paths = listScripts(join(projectFolder, "sim/parts"));
+  return new Map(paths.map((path) => [basename(path, extname(path)).toLowerCase(), path]));
 }

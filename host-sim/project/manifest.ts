@@ -4,15 +4,13 @@ import { basename, dirname, extname, join, resolve } from "node:path";
 import { readJson } from "../input/json-source.js";
 import { quote, refuse, suggest } from "../input/problems.js";
 import { isRecord, type Path, type Source } from "../input/source.js";
-import { listFiles, packageFolder, readBytes, shownPath } from "./files.js";
+import { listFiles, listScripts, packageFolder, readBytes, shownPath } from "./files.js";
 
 export interface Manifest {
   /** The names of the files under `firmware/manifests` that are included. Undefined if none is. */
   readonly included: ReadonlySet<string> | undefined;
   /** Script files by module name. */
   readonly modules: ReadonlyMap<string, string>;
-  /** The manifests that were read. */
-  readonly files: readonly string[];
 }
 
 const SCRIPT_EXTENSIONS = [".ts", ".js", ".json"];
@@ -29,7 +27,6 @@ export function readManifest(projectFolder: string): Manifest {
   return {
     included: reader.included.size > 0 ? reader.included : undefined,
     modules: reader.modules,
-    files: [...reader.files],
   };
 }
 
@@ -52,12 +49,12 @@ function inRunningPackage(path: string): string | undefined {
 class ManifestReader {
   readonly included = new Set<string>();
   readonly modules = new Map<string, string>();
-  readonly files = new Set<string>();
+  readonly #files = new Set<string>();
   readonly #variables = new Map<string, string>();
 
   read(path: string, isDormouse: boolean = false): void {
-    if (this.files.has(path)) return;
-    this.files.add(path);
+    if (this.#files.has(path)) return;
+    this.#files.add(path);
     if (isDormouse) this.included.add(basename(path, ".json"));
     const source = readJson(readBytes(path), shownPath(path));
     if (!isRecord(source.value)) refuse(source.file, 1, "A manifest is an object.");
@@ -98,8 +95,7 @@ class ManifestReader {
   /** As in mcconfig, a * in the name stands for each file's own name, and "~" lists files to leave out. */
   #addModules(name: string, paths: readonly string[], folder: string): void {
     for (const path of paths.map((written) => resolve(folder, this.#expand(written)))) {
-      const scripts =
-        basename(path) === "*" ? listFiles(dirname(path), /(?<!\.d)\.[jt]s$/) : [findScript(path) ?? []].flat();
+      const scripts = basename(path) === "*" ? listScripts(dirname(path)) : [findScript(path) ?? []].flat();
       for (const script of scripts) {
         if (name !== "~")
           this.modules.set(

@@ -2,6 +2,7 @@
 import type { Board, ComponentConfig, DeviceConfig } from "../../../firmware/board.js";
 import { componentsOf, valueAt as levelValue } from "../../../firmware/devices/levels.js";
 import { orderByNeed } from "../../../firmware/devices/order.js";
+import { BUILT_IN_PARTS } from "../../core/parts/built-in.js";
 import { messageOf, quote, suggest } from "../problems.js";
 import { isRecord, valueAt, type Path, type Source } from "../source.js";
 import { entriesOf, type BoardFile, type DeviceEntry } from "./schema.js";
@@ -51,6 +52,15 @@ export function checkDevices(source: Source, file: BoardFile, board: Board): Com
   checkCycles(source, board);
   const entries = file.devices ?? {};
   return new Map(board.devices.map((device) => [device.name, readComponents(source, device, entries[device.name])]));
+}
+
+export function checkParts(source: Source, { devices }: Board, ownParts: readonly string[]): void {
+  const modelled = [...Object.keys(BUILT_IN_PARTS), ...ownParts];
+  for (const { name, part, address } of devices) {
+    if (part === undefined || address === undefined || modelled.includes(part)) continue;
+    const missing = `The simulator has no model of ${quote(part)}. ${suggest(part, modelled)}`;
+    source.warn(["devices", name, "part"], `${missing} A model of your own goes in sim/parts/${part}.ts.`);
+  }
 }
 
 function checkAddresses(source: Source, devices: readonly DeviceConfig[]): void {

@@ -1,7 +1,7 @@
 /** Whether each pin can do what the board asks of it, on this chip and module. */
 import { MODULES, PIN_FACTS, type ModuleFacts, type PinFacts } from "../../../hal/pin-facts.js";
 import type { BoardModel } from "../../core/board-model.js";
-import type { Source } from "../source.js";
+import { valueAt, type Source } from "../source.js";
 import type { PinUse } from "./pin-uses.js";
 import type { BoardFile } from "./schema.js";
 
@@ -20,7 +20,7 @@ export function checkPins(source: Source, file: BoardFile, model: BoardModel, us
     const unavailable = whyUnavailable(use.pin, file, module);
     const conflict = first && whyNotShared(first, use, source.lineOf(first.path));
     if (!first) firstUses.set(use.pin, use);
-    const errors = unavailable ? [unavailable] : [conflict, whyUnable(use, facts)];
+    const errors = unavailable ? [unavailable] : [conflict, whyUnable(withoutFallbackPull(source, use), facts)];
     for (const reason of errors) if (reason) source.error(use.path, `GPIO${use.pin} ${reason}`);
     if (!unavailable && !first)
       for (const reason of cautions(use.pin, facts, module, model)) source.warn(use.path, `GPIO${use.pin} ${reason}`);
@@ -28,13 +28,19 @@ export function checkPins(source: Source, file: BoardFile, model: BoardModel, us
   });
 }
 
-export function listPins(pins: readonly number[]): string {
+function listPins(pins: readonly number[]): string {
   const runs: number[][] = [];
   for (const pin of pins) {
     if (runs.at(-1)?.at(-1) === pin - 1) runs.at(-1)?.push(pin);
     else runs.push([pin]);
   }
   return `GPIO${runs.map((run) => (run.length > 1 ? `${run[0]}-${run.at(-1)}` : run[0])).join(", ")}`;
+}
+
+/** An `externalPull` that was refused leaves the default internal pull, which the file never asked for. */
+function withoutFallbackPull(source: Source, use: PinUse): PinUse {
+  const written = (key: string): boolean => valueAt(source.value, [...use.path.slice(0, -1), key]) !== undefined;
+  return written("externalPull") && !written("pull") ? { ...use, pull: undefined } : use;
 }
 
 function whyUnavailable(pin: number, file: BoardFile, module: ModuleFacts | undefined): string | undefined {

@@ -7,7 +7,7 @@ import { hasErrors, InputError, messageOf, type Problem } from "../problems.js";
 import { read, type Content } from "../read.js";
 import type { Source } from "../source.js";
 import { validate } from "../validate.js";
-import { checkDevices } from "./check-devices.js";
+import { checkDevices, checkParts } from "./check-devices.js";
 import { checkInputs } from "./check-inputs.js";
 import { checkPins } from "./check-pins.js";
 import { checkStates } from "./check-states.js";
@@ -20,8 +20,12 @@ export interface CheckedBoard {
   readonly warnings: readonly Problem[];
 }
 
-/** If there is any error, throws an `InputError` with every error and warning. */
-export function checkBoard(content: Content, fileName: string = "board.json"): CheckedBoard {
+/** If there is any error, throws an `InputError` with every error and warning. `ownParts` are those that a project models. */
+export function checkBoard(
+  content: Content,
+  fileName: string = "board.json",
+  ownParts: readonly string[] = [],
+): CheckedBoard {
   const source = read(content, fileName, "json");
   const file = validate(source, boardSchema);
   if (!file) throw new InputError(source.problems);
@@ -30,6 +34,7 @@ export function checkBoard(content: Content, fileName: string = "board.json"): C
   checkWake(source, board, checkPins(source, file, model, listPinUses(file, board)));
   checkInputs(source, file, board);
   checkStates(source, file, board, checkDevices(source, file, board));
+  checkParts(source, board, ownParts);
   const { problems } = source;
   if (hasErrors(problems)) throw new InputError(problems);
   return { model, warnings: problems };

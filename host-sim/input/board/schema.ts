@@ -46,8 +46,10 @@ const address = scalar('an address such as "0x44"', { type: ["string", "integer"
 });
 
 const serviceDate = scalar("a year and week", { type: ["string", "integer"] }, (written) => {
-  if (/^\d{4}(0[1-9]|[1-4]\d|5[0-3])$/.test(String(written))) return String(written);
-  throw new Error(`Expected a year and week as YYYYWW, such as "202614", but found ${quote(written)}.`);
+  if (/^\d{4}([0-4]\d|5[0-2])$/.test(String(written))) return String(written);
+  throw new Error(
+    `Expected a year and week as YYYYWW, with weeks from 00 to 52, such as "202614", but found ${quote(written)}.`,
+  );
 });
 
 const externalPull = section({ to: keyword(["up", "down"]), resistance })

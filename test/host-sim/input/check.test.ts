@@ -27,6 +27,12 @@ describe("checking a board", () => {
     ["an input as a rail's enable", rail(34), /input only/],
     ["an input as a keypad row", { keypad: { rows: [36], columns: [4], keys: ["1"] } }, /input only/],
     ["a pull that the pin lacks", { buttons: { a: { pin: 35 } } }, /no internal pull-up.*externalPull/],
+    [
+      "a faulty resistor, once",
+      { buttons: { a: { pin: 35, externalPull: { to: "up", resistance: 10 } } } },
+      /needs a unit/,
+    ],
+    ["a 53rd week", { devices: { a: { serviceDate: "202500" }, b: { serviceDate: "202553" } } }, /devices.b.*00 to 52/],
     ["a floating button", { buttons: { a: { pin: 4, pull: "none" } } }, /floats/],
     ["a button pulled the wrong way", { buttons: { a: { pin: 4, ...pulled("down") } } }, /pressed for ever/],
     ["pulls that fight", { switches: { a: { pin: 4, pull: "up", ...pulled("down") } } }, /fights/],
@@ -113,6 +119,11 @@ describe("checking a board", () => {
   for (const [doubt, board, pattern] of [
     ["a strapping pin", { rails: { aux: { pin: 12, ...pulled("up") } } }, /strapping pin.*1.8 V.*does exactly that/],
     ["a strapping pin of an esp32c3", rail(9, { chip: "esp32c3" }), /strapping pin/],
+    [
+      "a part with no model",
+      { ...i2c, devices: { d: { part: "sht3l", bus: "i2c", address: 68 } } },
+      /Did you mean "sht31"/,
+    ],
     ["the serial port", rail(1), /UART0/],
     ["the USB port", rail(19, { chip: "esp32s3" }), /USB/],
     ["a pin that some modules take", rail(16), /Name the "module"/],
