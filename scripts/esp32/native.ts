@@ -23,10 +23,12 @@ const KCONFIG_DEFAULTS = {
   CONFIG_LIBC_NEWLIB: "y",
 };
 
-/** The cross compiler's C library is not here. These supply the few names of it that ESP-IDF's headers mention. */
-const LIBC_STAND_INS = {
+/** Headers that the real ones include and Dormouse does not use: the cross compiler's C library, and a submodule. */
+const STAND_INS = {
   "sys/reent.h": "#pragma once\nstruct _reent { int unused; };\n",
   "reent.h": "#include <sys/reent.h>\n",
+  "lwip/inet.h": "",
+  "lwip/netdb.h": "",
   "sys/lock.h": "typedef int _lock_t;\n",
 };
 
@@ -76,7 +78,7 @@ function writeHeaders(folder: string, chip: ChipName, options: Map<string, strin
   const lines = [...all].map(([name, value]) =>
     value === "n" ? "" : `#define ${name} ${value === "y" ? 1 : value}\n`,
   );
-  for (const [name, text] of Object.entries({ ...LIBC_STAND_INS, "sdkconfig.h": `#pragma once\n${lines.join("")}` })) {
+  for (const [name, text] of Object.entries({ ...STAND_INS, "sdkconfig.h": `#pragma once\n${lines.join("")}` })) {
     mkdirSync(dirname(join(folder, name)), { recursive: true });
     writeFileSync(join(folder, name), text);
   }

@@ -5,10 +5,6 @@
 #ifndef DORMOUSE_H
 #define DORMOUSE_H
 
-/* Makes xs.h declare the machine's message queue, for whose length Moddable has no call. */
-#ifndef INCLUDE_XSPLATFORM
-#define INCLUDE_XSPLATFORM
-#endif
 #include "xsmc.h"
 #include "xsHost.h"
 #include "mc.xs.h"
@@ -69,6 +65,9 @@ void dmDoorbellOpen(xsMachine *the, DmDoorbell *bell, void (*deliver)(xsMachine 
 void dmDoorbellRingFromISR(DmDoorbell *bell);
 /* For callers inside a critical section, where nothing may be posted. */
 void dmDoorbellRingSoon(DmDoorbell *bell);
+
+/* dormouse_queue.c */
+void *dmMessageQueue(void *machine);
 
 /* dormouse_clock.c */
 double dmToClockMicros(int64_t timerMicros);

@@ -203,7 +203,8 @@ void xs_dormouse_deepSleep(xsMachine *the) {
   xsmcVars(3);
   const Plan plan = readPlan(the);
   dmSerialFlush(the);
-  if (uxQueueMessagesWaiting(the->msgQueue) > 0 || dmSerialIsPending() || !dmEdgesTryPause(the)) return;
+  bool hasMessage = uxQueueMessagesWaiting(dmMessageQueue(the)) > 0 || dmSerialIsPending();
+  if (hasMessage || !dmEdgesTryPause(the)) return;
   /* From here on a wake pin's level is all that matters: one that is active ends the sleep at once. */
   const bool wasLightSleepAllowed = dmAllowLightSleep(the, false);
   xsTry {

@@ -71,7 +71,7 @@ static void postAfter(DmDoorbell *bell, uint64_t micros) { esp_timer_start_once(
 /* Runs on the esp_timer task. A post to a full queue would block it, and every other esp_timer with it. */
 static void postFromTimer(void *refcon) {
   DmDoorbell *bell = refcon;
-  bool hasRoom = uxQueueSpacesAvailable(bell->machine->msgQueue) > 0;
+  bool hasRoom = uxQueueSpacesAvailable(dmMessageQueue(bell->machine)) > 0;
   if (!hasRoom || modMessagePostToMachine(bell->machine, NULL, 0, answer, bell)) postAfter(bell, RETRY_MICROS);
 }
 
