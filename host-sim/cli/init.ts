@@ -1,6 +1,6 @@
 /** `dormouse-pm init`. */
 import { lstatSync, mkdirSync, writeFileSync } from "node:fs";
-import { dirname, join } from "node:path";
+import { dirname, join, resolve } from "node:path";
 import { writeCompiledBoard, COMPILED_BOARD_FILE } from "../flash/compiled-board.js";
 import { InputError, refuse } from "../input/problems.js";
 import { loadBoard, shownPath, withFile } from "../project/files.js";
@@ -31,7 +31,7 @@ export function init(folder: string, options: { readonly from: string }, termina
   writeCompiledBoard(folder, loadBoard(folder).model.board);
 
   terminal.print(
-    `Made a project from the ${options.from} example in ${shownPath(folder)}.`,
+    `Made a project from the ${options.from} example in ${resolve(folder)}.`,
     kept.map((name) => `Left your ${name} as it was.`),
     "",
     "In that folder:",
