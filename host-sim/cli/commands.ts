@@ -40,6 +40,11 @@ function addCommands(program: Command, terminal: Terminal, finish: (status: numb
     finish((await import("./check.js")).check(options, terminal)),
   );
 
+  inProject("explore", "search random input sequences for a broken rule, and save the shortest as a scenario")
+    .option("--seed <n>", "repeat an earlier search (default: a random one)", wholeNumber(0, 2 ** 32 - 1))
+    .option("--runs <n>", "how many sequences to try", wholeNumber(1, 1_000_000_000), 1000)
+    .action(async (options) => finish(await (await import("./explore.js")).explore(options, terminal)));
+
   program
     .command("init")
     .description("make a new project")

@@ -13,7 +13,7 @@ export interface RunOptions extends ExportPaths {
   readonly traceLimit?: number;
 }
 
-const WATCHDOG_SECONDS = 15;
+export const WATCHDOG_SECONDS = 15;
 
 export async function run(names: readonly string[], options: RunOptions, terminal: Terminal): Promise<number> {
   const jobs = await planRun(names, options.project);

@@ -1,0 +1,173 @@
+/** The end of every sequence: left alone the board goes to sleep, and its power button works. */
+import type { ButtonConfig } from "../../firmware/board.js";
+import { breakEvenMicros } from "../../firmware/sleep/depth.js";
+import { DEFAULT_BATTERY_MILLIVOLTS, type Snapshot, type TraceEntry } from "../core/index.js";
+import { quote } from "../input/problems.js";
+import { formatClock, formatDuration } from "../output/format.js";
+import type { Finding } from "./finding.js";
+import type { Sequence } from "./sequences.js";
+import type { Trial } from "./trial.js";
+
+/** Allowed for going to sleep, beyond the board's own timeouts. */
+const PATIENCE_MICROS = 3600e6;
+/** Allowed for an answer to the button, beyond the boot and the debounce. */
+const ANSWER_MICROS = 200_000;
+/** For bounce, debouncing and the storm guard to finish with earlier input. */
+const QUIET_MICROS = 2_000_000;
+const BATTERY_RECOVERY_MICROS = 60e6;
+const DOWN_STATES = ["", "suspend", "resuming", "off", "reboot", "coldreboot"];
+
+export class Liveness {
+  constructor(
+    private readonly trial: Trial,
+    private readonly restLevels: ReadonlyMap<string, 0 | 1>,
+    private readonly hasPolicy: boolean,
+  ) {}
+
+  async check({ gap, forMicros, beforeSleep }: Sequence["lastPress"]): Promise<Finding | undefined> {
+    const { trial } = this;
+    const stages: (() => Promise<Finding | void>)[] = [
+      () => this.letGo(),
+      async () => (beforeSleep && this.isSettled() ? this.tryButton(forMicros) : undefined),
+      () => this.awaitSleep(),
+      async () => trial.inputs.checkReleases(),
+      () => this.restore(),
+      () => trial.pass(gap),
+      () => this.tryButton(forMicros),
+      () => this.tryButton(forMicros),
+    ];
+    for (const stage of stages) {
+      const finding = trial.finding ?? (await stage());
+      if (finding) return trial.finding ?? finding;
+    }
+    return trial.finding;
+  }
+
+  /** Switches and the cell stay as they are: the board must sleep with its lid closed or its battery flat. */
+  private async letGo(): Promise<void> {
+    const { trial } = this;
+    for (const key of trial.inputs.held) await trial.apply({ do: "up", key });
+    for (const device of trial.faulty) await trial.apply({ do: "fault", device, fail: "none" });
+    await this.restorePins((name) => !trial.board.switches.some((each) => each.name === name));
+    if (trial.simulation.snapshot().supply === "usb") await trial.apply({ do: "supply", supply: "battery" });
+    if (trial.recorder.steps.some((step) => step.do === "battery" && (step.noiseMillivolts || step.failedReads)))
+      await trial.apply({ do: "battery", noiseMillivolts: 0, failedReads: 0 });
+    await trial.recorder.wait(Math.max(0, trial.pulsesEndMicros - trial.nowMicros) + QUIET_MICROS);
+  }
+
+  private async restorePins(isChosen: (name: string) => boolean): Promise<void> {
+    for (const [name, left] of this.trial.movedPins) {
+      const level = this.restLevels.get(name) as 0 | 1;
+      if (left !== level && isChosen(name)) await this.trial.apply({ do: "pin", name, level });
+    }
+  }
+
+  private async restore(): Promise<void> {
+    const { trial } = this;
+    const stepsBefore = trial.recorder.steps.length;
+    await this.restorePins(() => true);
+    const millivolts = this.healthyMillivolts();
+    if (trial.simulation.snapshot().batteryMillivolts < millivolts) await trial.apply({ do: "battery", millivolts });
+    if (trial.recorder.steps.length > stepsBefore) await trial.recorder.wait(QUIET_MICROS);
+    if (trial.batteryLevel !== "critical" || !this.powerButton) return;
+    // The firmware learns of the new cell only once something wakes it, and then takes time to believe it.
+    await this.pressButton("hold");
+    await trial.recorder.wait(BATTERY_RECOVERY_MICROS);
+  }
+
+  private healthyMillivolts(): number {
+    return Math.max(DEFAULT_BATTERY_MILLIVOLTS, (this.trial.board.battery?.recoveredMillivolts ?? 0) + 100);
+  }
+
+  /** Whether nothing that the sequence left behind gives the firmware a reason to ignore the button. */
+  private isSettled(): boolean {
+    const { trial } = this;
+    const moved = [...trial.movedPins].some(([name, level]) => level !== this.restLevels.get(name));
+    const isHealthy = trial.simulation.snapshot().batteryMillivolts >= this.healthyMillivolts();
+    return !moved && isHealthy && trial.batteryLevel !== "critical";
+  }
+
+  private async awaitSleep(): Promise<Finding | undefined> {
+    const { trial } = this;
+    const { timeouts } = trial.board.policy;
+    const limitMicros = Math.max(timeouts.battery.suspendMicros, timeouts.usb.suspendMicros) + PATIENCE_MICROS;
+    const earlier = trial.latest.get("deep-sleep");
+    let unmet: object | undefined;
+    const isAsleep = (): boolean => {
+      unmet = trial.latest.get("deep-sleep") === earlier ? this.unmetSleep(trial.simulation.snapshot()) : undefined;
+      return unmet === undefined;
+    };
+    await trial.wait(limitMicros, isAsleep);
+    if (!unmet || isAsleep()) return undefined;
+    const { state, cpu, whyAwake } = trial.simulation.snapshot();
+    const blame = whyAwake.map(({ owner, reason }) => `${quote(owner)} (${reason})`).join(", ");
+    const message =
+      `${formatDuration(limitMicros)} after the last input the CPU is ${cpu}${state && `, in the state ${state}`}, ` +
+      `and has not reached its deepest sleep. It is kept awake by ${blame || "a timer or the application's code"}.`;
+    return { rule: "never-sleeps", message, expect: unmet };
+  }
+
+  /** The expectation that a sleeping board would meet, if this one does not. */
+  private unmetSleep({ cpu, state, whyAwake }: Snapshot): object | undefined {
+    if (cpu === "deep-sleep" || cpu === "off") return undefined;
+    const { sleep, policy } = this.trial.board;
+    const suspends = this.hasPolicy && policy.timeouts.battery.suspendMicros > 0;
+    // Alarms that come too often to pay for a boot are the project's choice, as is a suspend timeout of 0.
+    const periods = this.trial.simulation.system?.alarms.list().map(({ periodMicros }) => periodMicros) ?? [];
+    const alarmsForbid =
+      periods.some((micros) => micros && micros < breakEvenMicros(sleep)) ||
+      (whyAwake[0]?.owner === "next alarm" && whyAwake[0].forMicros > PATIENCE_MICROS / 2);
+    const pays = sleep.deep && breakEvenMicros(sleep) < Infinity && !alarmsForbid;
+    if (pays && (suspends || !this.hasPolicy)) return { cpu: "deep-sleep" };
+    if (cpu !== "light-sleep") return { cpu: "light-sleep" };
+    return suspends && whyAwake.some(({ owner }) => owner === `state ${state}`) ? { state: "suspend" } : undefined;
+  }
+
+  private get powerButton(): ButtonConfig | undefined {
+    return this.hasPolicy ? this.trial.board.buttons.find(({ role }) => role === "power") : undefined;
+  }
+
+  /** A hold is long enough to switch on from `off`, even across a boot that something else began. */
+  private async pressButton(forMicros: number | "hold"): Promise<void> {
+    const { trial } = this;
+    const { name, debounceMicros } = this.powerButton as ButtonConfig;
+    const { sleep, policy } = trial.board;
+    const heldMicros =
+      forMicros === "hold"
+        ? policy.holdForOnMicros + 2 * sleep.bootMicros + ANSWER_MICROS
+        : Math.min(forMicros, policy.holdForOffMicros / 2);
+    await trial.press({ keys: [name], apartMicros: 0, forMicros: heldMicros + debounceMicros });
+    await trial.recorder.wait(sleep.bootMicros + debounceMicros + ANSWER_MICROS);
+  }
+
+  private async tryButton(forMicros: number): Promise<Finding | undefined> {
+    const { trial, powerButton } = this;
+    if (!powerButton) return undefined;
+    // The storm guard shuts a line off for a while, but it must come back.
+    await trial.wait(PATIENCE_MICROS, () => !trial.storming.has(powerButton.name));
+    const { state: before, nowMicros: pressedMicros } = trial;
+    const states: TraceEntry[] = [];
+    const boots = [trial.latest.get("boot")];
+    trial.listener = (entry) => (entry.kind === "state" ? states : entry.kind === "boot" ? boots : []).push(entry);
+    await this.pressButton(before === "off" ? "hold" : forMicros);
+    trial.listener = undefined;
+
+    // Nothing can hear a press that is over before the end of a boot that something else began.
+    const hides = (boot: TraceEntry | undefined): boolean =>
+      boot !== undefined &&
+      boot.atMicros + trial.board.sleep.bootMicros + ANSWER_MICROS > pressedMicros &&
+      (boot.name !== "deep-sleep" || boot === boots[0] || boot.atMicros > Math.ceil(pressedMicros));
+    if (trial.state === "" || boots.some((boot) => hides(boot) && (before !== "off" || boot?.name !== "deep-sleep")))
+      return undefined;
+
+    const wasDown = DOWN_STATES.includes(before);
+    // A state that is left in the instant of entering it switches nothing on.
+    const lasted = states.filter(({ atMicros }, at) => states[at + 1]?.atMicros !== atMicros);
+    if (lasted.some(({ name }) => (wasDown ? !DOWN_STATES.includes(name) : name !== before))) return undefined;
+    const message =
+      `The power button was ${before === "off" ? "held" : "pressed"} at ${formatClock(pressedMicros)} in the state ` +
+      `${before}, and the system did not ${wasDown ? "switch on" : "leave it"}.`;
+    const wanted = wasDown || before === "screenoff" || before === "unattended" ? "on" : "suspend";
+    return { rule: "dead-button", message, expect: { state: wanted } };
+  }
+}

@@ -1,0 +1,16 @@
+import type { Level } from "../../hal/hal.js";
+import { scenarioNames, Simulation, type Host, type Project } from "../core/index.js";
+
+/** The level of each pin that a step can move, while no step has moved it. */
+export function restLevels(project: Project, host: Host): Map<string, Level> {
+  const simulation = new Simulation(project, host);
+  const { switches } = simulation.snapshot();
+  const levelOf = (name: string): Level => {
+    if (Object.hasOwn(switches, name)) return switches[name];
+    const reading = simulation.pin(name);
+    // Before the first boot the chip's own pulls are off.
+    const pull = project.model.board.interrupts.find((line) => line.name === name)?.pull;
+    return reading === "1" || (reading === "floating" && pull === "up") ? 1 : 0;
+  };
+  return new Map(scenarioNames(project.model).pins.map((name) => [name, levelOf(name)]));
+}
