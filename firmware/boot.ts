@@ -2,6 +2,7 @@
 import type { Hal } from "../hal/hal.js";
 import type { Board } from "./board.js";
 import type { Driver } from "./devices/api.js";
+import { PowerError } from "./kernel/errors.js";
 import { Kernel } from "./kernel/kernel.js";
 import type { Observer } from "./kernel/observer.js";
 import { Runtime, type Part } from "./parts/runtime.js";
@@ -23,6 +24,9 @@ export interface BootOptions {
 /** Refuses a board that the chip or this build cannot serve. */
 function checkBoard(runtime: Runtime): void {
   const { board } = runtime;
+  const { chip } = runtime.kernel.hal;
+  if (chip !== board.chip)
+    throw new PowerError("not-supported", `The board is for an ${board.chip}, but this is an ${chip}`);
   planWake(board.chip, boardWakePins(board));
   if (board.keypad && runtime.has("policy")) runtime.part("keypad");
   if (board.devices.some((device) => device.lifetimeCycles !== undefined)) runtime.part("cycle-budget");

@@ -38,7 +38,7 @@ export class Lcd implements Driver {
 
   show(row: number, text: string): void {
     this.rows[row] = text;
-    if (!this.on || !this.device.powered) return;
+    if (!this.on) return;
     this.send(FIRST_ROW + row * ROW_STEP);
     const bytes = new Uint8Array(1 + COLUMNS).fill(" ".charCodeAt(0));
     bytes[0] = DATA;

@@ -5,7 +5,23 @@ import { Handle } from "../interrupts/handle.js";
 import { SoftJob } from "../interrupts/soft-interrupt.js";
 import { PowerError } from "../kernel/errors.js";
 import type { System } from "../system.js";
-import * as C from "./constants.js";
+import {
+  DDI_EAGAIN,
+  DDI_EINVAL,
+  DDI_ENOTSUP,
+  DDI_EPENDING,
+  DDI_FAILURE,
+  DDI_INTR_ALLOC_NORMAL,
+  DDI_INTR_ALLOC_STRICT,
+  DDI_INTR_FLAG_BLOCK,
+  DDI_INTR_FLAG_EDGE,
+  DDI_INTR_FLAG_LEVEL,
+  DDI_INTR_FLAG_MASKABLE,
+  DDI_INTR_FLAG_PENDING,
+  DDI_INTR_NOTFOUND,
+  DDI_INTR_UNCLAIMED,
+  DDI_SUCCESS,
+} from "./constants.js";
 import { check, nameOf, Translator, type DeviceRef, type Returned, type StatusTable } from "./translate.js";
 
 /** The level and the time are additions to the original's two arguments. */
@@ -54,12 +70,12 @@ export interface DdiInterrupts {
 }
 
 const STATUSES: StatusTable = Object.freeze({
-  "not-found": C.DDI_INTR_NOTFOUND,
-  "not-supported": C.DDI_ENOTSUP,
-  unavailable: C.DDI_FAILURE,
-  "high-level": C.DDI_FAILURE,
-  other: C.DDI_EINVAL,
-  foreign: C.DDI_FAILURE,
+  "not-found": DDI_INTR_NOTFOUND,
+  "not-supported": DDI_ENOTSUP,
+  unavailable: DDI_FAILURE,
+  "high-level": DDI_FAILURE,
+  other: DDI_EINVAL,
+  foreign: DDI_FAILURE,
 });
 /** Each at the position of its bit. */
 const TYPES: readonly InterruptType[] = Object.freeze(["fixed", "msi", "msix"]);
@@ -87,9 +103,9 @@ function blockOf(handles: readonly InterruptHandle[], count: number): InterruptH
 
 function setCapabilities(handle: Handle, flags: number): void {
   handle.expect("ddi_intr_set_cap", "allocated");
-  check(flags === C.DDI_INTR_FLAG_LEVEL || flags === C.DDI_INTR_FLAG_EDGE, "flags");
+  check(flags === DDI_INTR_FLAG_LEVEL || flags === DDI_INTR_FLAG_EDGE, "flags");
   const { trigger, capabilities, owner } = handle;
-  const level = flags === C.DDI_INTR_FLAG_LEVEL;
+  const level = flags === DDI_INTR_FLAG_LEVEL;
   if (!capabilities.edge || (level && trigger === "both"))
     throw new PowerError("not-supported", `${owner} is edge only`);
   if (trigger === "rising" || trigger === "high") handle.setTrigger(level ? "high" : "rising");
@@ -98,11 +114,11 @@ function setCapabilities(handle: Handle, flags: number): void {
 
 function capabilitiesOf({ capabilities: { level, edge, maskable, pending, block } }: Handle): number {
   return (
-    (level ? C.DDI_INTR_FLAG_LEVEL : 0) |
-    (edge ? C.DDI_INTR_FLAG_EDGE : 0) |
-    (maskable ? C.DDI_INTR_FLAG_MASKABLE : 0) |
-    (pending ? C.DDI_INTR_FLAG_PENDING : 0) |
-    (block ? C.DDI_INTR_FLAG_BLOCK : 0)
+    (level ? DDI_INTR_FLAG_LEVEL : 0) |
+    (edge ? DDI_INTR_FLAG_EDGE : 0) |
+    (maskable ? DDI_INTR_FLAG_MASKABLE : 0) |
+    (pending ? DDI_INTR_FLAG_PENDING : 0) |
+    (block ? DDI_INTR_FLAG_BLOCK : 0)
   );
 }
 
@@ -122,22 +138,22 @@ export function ddiInterrupts(system: System): DdiInterrupts {
     ddi_intr_get_nintrs: (dip, bit) =>
       counting(bit, (type) => {
         const source = interrupts.source(nameOf(dip));
-        return source.supportedTypes.includes(type) ? { nintrs: source.count(type) } : { result: C.DDI_INTR_NOTFOUND };
+        return source.supportedTypes.includes(type) ? { nintrs: source.count(type) } : { result: DDI_INTR_NOTFOUND };
       }),
     ddi_intr_get_navail: (dip, bit) =>
       counting(bit, (type) => ({ navail: interrupts.source(nameOf(dip)).available(type) })),
     ddi_intr_alloc: (dip, bit, first, count, behavior) =>
       counting(bit, (type) => {
         check(first !== undefined && count !== undefined, "count");
-        check(behavior === C.DDI_INTR_ALLOC_NORMAL || behavior === C.DDI_INTR_ALLOC_STRICT, "behavior");
+        check(behavior === DDI_INTR_ALLOC_NORMAL || behavior === DDI_INTR_ALLOC_STRICT, "behavior");
         try {
           const handles = interrupts
             .source(nameOf(dip))
-            .allocate({ type, first, count, strict: behavior === C.DDI_INTR_ALLOC_STRICT });
+            .allocate({ type, first, count, strict: behavior === DDI_INTR_ALLOC_STRICT });
           return { handles, actual: handles.length };
         } catch (error) {
           if (error instanceof PowerError && error.code === "unavailable")
-            return { result: C.DDI_EAGAIN, actual: error.cause as number };
+            return { result: DDI_EAGAIN, actual: error.cause as number };
           throw error;
         }
       }),
@@ -145,13 +161,13 @@ export function ddiInterrupts(system: System): DdiInterrupts {
     ddi_intr_get_cap: (h) => ({ flags: 0, ...translator.outputs(() => ({ flags: capabilitiesOf(live(h)) })) }),
     ddi_intr_set_cap: (h, flags) => on(h, (handle) => setCapabilities(handle, flags)),
     ddi_intr_get_pri: (h) => ({ pri: 0, ...translator.outputs(() => ({ pri: live(h).priority })) }),
-    ddi_intr_set_pri: (h, pri) => translator.status(() => live(h).setPriority(pri), { "invalid-state": C.DDI_FAILURE }),
+    ddi_intr_set_pri: (h, pri) => translator.status(() => live(h).setPriority(pri), { "invalid-state": DDI_FAILURE }),
     ddi_intr_get_hilevel_pri: () => interrupts.highLevelPriority,
     ddi_intr_add_handler: (h, inthandler, arg1, arg2) =>
       on(h, (handle) => {
         check(typeof inthandler === "function", "handler");
         handle.addHandler(
-          (level, atMicros) => inthandler(arg1 as never, arg2 as never, level, atMicros) !== C.DDI_INTR_UNCLAIMED,
+          (level, atMicros) => inthandler(arg1 as never, arg2 as never, level, atMicros) !== DDI_INTR_UNCLAIMED,
         );
       }),
     ddi_intr_dup_handler: (primary, vector) => translator.outputs(() => ({ handle: live(primary).duplicate(vector) })),
@@ -166,7 +182,7 @@ export function ddiInterrupts(system: System): DdiInterrupts {
     ddi_intr_get_pending: (h) => ({
       pending: 0,
       ...translator.outputs(() =>
-        live(h).capabilities.pending ? { pending: Number(h?.pending) } : { result: C.DDI_ENOTSUP },
+        live(h).capabilities.pending ? { pending: Number(h?.pending) } : { result: DDI_ENOTSUP },
       ),
     }),
     ddi_intr_add_softint: (dip, priority, handler, arg1) =>
@@ -178,8 +194,8 @@ export function ddiInterrupts(system: System): DdiInterrupts {
       }),
     // High-level handlers call this one, so it goes round the translator and its allocations.
     ddi_intr_trigger_softint: (h, arg2) => {
-      if (!(h instanceof SoftJob) || h.closed) return C.DDI_EINVAL;
-      return h.trigger(arg2) ? C.DDI_SUCCESS : C.DDI_EPENDING;
+      if (!(h instanceof SoftJob) || h.closed) return DDI_EINVAL;
+      return h.trigger(arg2) ? DDI_SUCCESS : DDI_EPENDING;
     },
     ddi_intr_get_softint_pri: (h) => translator.outputs(() => ({ soft_pri: liveSoft(h).priority })),
     ddi_intr_set_softint_pri: (h, priority) => translator.status(() => liveSoft(h).setPriority(priority)),

@@ -2,7 +2,16 @@
 import type { ManagedDevice } from "../devices/device.js";
 import { nextMidnightSeconds, secondsUntilCycleAdvised, serviceStartSeconds } from "../devices/trans-check.js";
 import type { System } from "../system.js";
-import * as C from "./constants.js";
+import {
+  DC_SCSI_FORMAT,
+  DC_SMART_FORMAT,
+  DDI_EPENDING,
+  DDI_FAILURE,
+  DDI_SUCCESS,
+  PCI_PM_IDLESPEED,
+  PCI_PM_IDLESPEED_ANY,
+  PCI_PM_IDLESPEED_NONE,
+} from "./constants.js";
 import { check, nameOf, Translator, type DeviceRef, type StatusTable } from "./translate.js";
 
 export interface DdiPower {
@@ -26,7 +35,7 @@ export type PmTransData =
     }
   | { readonly format: 2; readonly allowed: number; readonly consumed: number; readonly flag: number };
 
-const STATUSES: StatusTable = Object.freeze({ other: C.DDI_FAILURE, foreign: C.DDI_FAILURE });
+const STATUSES: StatusTable = Object.freeze({ other: DDI_FAILURE, foreign: DDI_FAILURE });
 
 /** 1 if a power cycle is advised, 0 if not, -1 for bad data. `interval` is in seconds, and 0 where it cannot be told. */
 export function pm_trans_check(
@@ -35,12 +44,12 @@ export function pm_trans_check(
 ): { result: number; interval: number } {
   const answer = (result: number, interval = 0): { result: number; interval: number } => ({ result, interval });
   if (!data || data.flag) return answer(-1);
-  if (data.format === C.DC_SMART_FORMAT) {
+  if (data.format === DC_SMART_FORMAT) {
     const { allowed, consumed } = data;
     return answer(Number.isFinite(allowed) && Number.isFinite(consumed) ? Number(consumed < allowed) : -1);
   }
   const { format, lifemax, ncycles, svc_date } = data;
-  if (format !== C.DC_SCSI_FORMAT || !Number.isInteger(lifemax) || !Number.isInteger(ncycles) || ncycles < 0)
+  if (format !== DC_SCSI_FORMAT || !Number.isInteger(lifemax) || !Number.isInteger(ncycles) || ncycles < 0)
     return answer(-1);
   if (ncycles > lifemax) return answer(0);
   const startSeconds = typeof svc_date === "string" ? serviceStartSeconds(svc_date) : undefined;
@@ -59,31 +68,27 @@ export function ddiPower(system: System): DdiPower {
     });
   const move = (direction: "raise" | "lower", dip: DeviceRef, component: number, level: number): number =>
     on(dip, [component, level], (device) => {
-      let result = C.DDI_EPENDING;
-      device.prepareDemand(
-        direction,
-        level,
-        component,
-      )((reached) => (result = reached ? C.DDI_SUCCESS : C.DDI_FAILURE));
+      let result = DDI_EPENDING;
+      device.prepareDemand(direction, level, component)((reached) => (result = reached ? DDI_SUCCESS : DDI_FAILURE));
       // From inside a driver's callback the answer comes later, but a component that is already there needs none.
       const { value } = device.components[component];
       const there = direction === "raise" ? value >= level : value <= level;
       const leaving = device.transition?.component === device.components[component];
-      return result === C.DDI_EPENDING && there && !leaving ? C.DDI_SUCCESS : result;
+      return result === DDI_EPENDING && there && !leaving ? DDI_SUCCESS : result;
     });
 
   return {
     pm_raise_power: (dip, component, level) => move("raise", dip, component, level),
     pm_lower_power: (dip, component, level) => move("lower", dip, component, level),
-    ddi_dev_is_needed: (dip, component, level) => (level === 0 ? C.DDI_FAILURE : move("raise", dip, component, level)),
+    ddi_dev_is_needed: (dip, component, level) => (level === 0 ? DDI_FAILURE : move("raise", dip, component, level)),
     pm_power_has_changed: (dip, component, level) =>
       on(dip, [component, level], (device) => device.reportLevel(level, component)),
     pm_busy_component: (dip, component) => on(dip, [component], (device) => device.busy(component)),
     pm_idle_component: (dip, component) => on(dip, [component], (device) => device.idle(component)),
     pci_report_pmcap: (dip, cap, arg) =>
       on(dip, [arg], (device) => {
-        check(cap === C.PCI_PM_IDLESPEED, "capability");
-        device.reportIdleClock(arg === C.PCI_PM_IDLESPEED_ANY ? "any" : arg === C.PCI_PM_IDLESPEED_NONE ? "none" : arg);
+        check(cap === PCI_PM_IDLESPEED, "capability");
+        device.reportIdleClock(arg === PCI_PM_IDLESPEED_ANY ? "any" : arg === PCI_PM_IDLESPEED_NONE ? "none" : arg);
       }),
   };
 }

@@ -3,7 +3,14 @@ import type { Closable } from "../../hal/hal.js";
 import type { LimitAttribute, LimitRequest, LimitValue, SettingValue } from "../policy/api.js";
 import { LIMIT_TYPES } from "../policy/constants.js";
 import type { System } from "../system.js";
-import * as C from "./constants.js";
+import {
+  POWER_LIMIT_VALUE_NO_CONTROL,
+  STATUS_BUFFER_TOO_SMALL,
+  STATUS_INVALID_HANDLE,
+  STATUS_INVALID_PARAMETER,
+  STATUS_OBJECT_NAME_NOT_FOUND,
+  STATUS_UNSUCCESSFUL,
+} from "./constants.js";
 import { Ticket } from "./ticket.js";
 import { check, nameOf, Translator, type DeviceRef, type Returned, type StatusTable } from "./translate.js";
 
@@ -64,13 +71,13 @@ export interface Wdm {
   PoDeletePowerLimitRequest(PowerLimitRequest: Closable | undefined): number;
 }
 
-const NO_CONTROL = C.POWER_LIMIT_VALUE_NO_CONTROL;
+const NO_CONTROL = POWER_LIMIT_VALUE_NO_CONTROL;
 const STATUSES: StatusTable = Object.freeze({
-  "not-found": C.STATUS_OBJECT_NAME_NOT_FOUND,
-  "invalid-state": C.STATUS_INVALID_HANDLE,
-  "high-level": C.STATUS_UNSUCCESSFUL,
-  other: C.STATUS_INVALID_PARAMETER,
-  foreign: C.STATUS_UNSUCCESSFUL,
+  "not-found": STATUS_OBJECT_NAME_NOT_FOUND,
+  "invalid-state": STATUS_INVALID_HANDLE,
+  "high-level": STATUS_UNSUCCESSFUL,
+  other: STATUS_INVALID_PARAMETER,
+  foreign: STATUS_UNSUCCESSFUL,
 });
 
 function ownerOf(device: DeviceRef | null): string {
@@ -115,7 +122,7 @@ function fromValue(value: POWER_LIMIT_VALUE): LimitValue {
 export function wdm(system: System): Wdm {
   const translator = new Translator(system, STATUSES);
   const close = (handle: unknown, kind: string): number =>
-    translator.status(() => (Ticket.isOpen(handle, kind) ? handle.close() : C.STATUS_INVALID_PARAMETER));
+    translator.status(() => (Ticket.isOpen(handle, kind) ? handle.close() : STATUS_INVALID_PARAMETER));
 
   return {
     PoRegisterPowerSettingCallback: (device, setting, callback, context) =>
@@ -130,7 +137,7 @@ export function wdm(system: System): Wdm {
           });
           return { handle: new Ticket("setting", subscription) };
         },
-        { "not-found": C.STATUS_INVALID_PARAMETER },
+        { "not-found": STATUS_INVALID_PARAMETER },
       ),
     PoUnregisterPowerSettingCallback: (handle) => close(handle, "setting"),
     PoCreatePowerLimitRequest: (target, policyDevice) =>
@@ -141,13 +148,13 @@ export function wdm(system: System): Wdm {
       translator.outputs(() => {
         const attributes = requestOf(request).attributes.map(toAttributes);
         const count = attributes.length;
-        return capacity >= count ? { count, attributes } : { result: C.STATUS_BUFFER_TOO_SMALL, count };
+        return capacity >= count ? { count, attributes } : { result: STATUS_BUFFER_TOO_SMALL, count };
       }),
     PoQueryPowerLimitValue: (request, count) =>
       translator.outputs(() => {
         const values = requestOf(request).values().map(toValue);
         check(count > 0, "count");
-        return count >= values.length ? { values } : { result: C.STATUS_BUFFER_TOO_SMALL };
+        return count >= values.length ? { values } : { result: STATUS_BUFFER_TOO_SMALL };
       }),
     PoSetPowerLimitValue: (request, _reason, count, values) =>
       translator.status(() => {

@@ -5,7 +5,21 @@ import type { ManagedDevice } from "../devices/device.js";
 import { DEVICE_STATES } from "../devices/levels.js";
 import type { BatteryStatus, PolicyNotification } from "../policy/api.js";
 import type { System } from "../system.js";
-import * as C from "./constants.js";
+import {
+  ERROR_ACCESS_DENIED,
+  ERROR_FILE_NOT_FOUND,
+  ERROR_INVALID_HANDLE,
+  ERROR_INVALID_PARAMETER,
+  ERROR_SUCCESS,
+  ERROR_WRITE_FAULT,
+  PBT_OEMBASE,
+  PBT_POWERINFOCHANGE,
+  PBT_POWERSTATUSCHANGE,
+  PBT_RESUME,
+  PBT_TRANSITION,
+  POWER_FORCE,
+  PwrDeviceUnspecified,
+} from "./constants.js";
 import { Ticket } from "./ticket.js";
 import { check, nameOf, Translator, type DeviceRef, type Returned, type StatusTable } from "./translate.js";
 
@@ -45,13 +59,13 @@ export interface Wince {
 const OWNER = "wince";
 const CLASS_PREFIX = "class:";
 const STATUSES: StatusTable = Object.freeze({
-  "not-found": C.ERROR_FILE_NOT_FOUND,
-  refused: C.ERROR_ACCESS_DENIED,
-  "high-level": C.ERROR_ACCESS_DENIED,
-  other: C.ERROR_INVALID_PARAMETER,
-  foreign: C.ERROR_INVALID_PARAMETER,
+  "not-found": ERROR_FILE_NOT_FOUND,
+  refused: ERROR_ACCESS_DENIED,
+  "high-level": ERROR_ACCESS_DENIED,
+  other: ERROR_INVALID_PARAMETER,
+  foreign: ERROR_INVALID_PARAMETER,
 });
-const BAD_NAME = Object.freeze({ "not-found": C.ERROR_INVALID_PARAMETER });
+const BAD_NAME = Object.freeze({ "not-found": ERROR_INVALID_PARAMETER });
 
 function stateOf(dx: number): DeviceState {
   check(Number.isInteger(dx) && DEVICE_STATES[dx], "device state");
@@ -61,13 +75,13 @@ function stateOf(dx: number): DeviceState {
 function toBroadcast(notification: PolicyNotification, state: string): PowerBroadcast | undefined {
   switch (notification.kind) {
     case "transition":
-      return { Message: C.PBT_TRANSITION, Flags: notification.flags, SystemPowerState: notification.state };
+      return { Message: PBT_TRANSITION, Flags: notification.flags, SystemPowerState: notification.state };
     case "resume":
-      return { Message: C.PBT_RESUME, Flags: 0, SystemPowerState: notification.from };
+      return { Message: PBT_RESUME, Flags: 0, SystemPowerState: notification.from };
     case "source":
-      return { Message: C.PBT_POWERSTATUSCHANGE, Flags: 0, SystemPowerState: state };
+      return { Message: PBT_POWERSTATUSCHANGE, Flags: 0, SystemPowerState: state };
     case "battery":
-      return { Message: C.PBT_POWERINFOCHANGE, Flags: 0, SystemPowerState: state, PowerInfo: notification.battery };
+      return { Message: PBT_POWERINFOCHANGE, Flags: 0, SystemPowerState: state, PowerInfo: notification.battery };
     case "oem":
       return { Message: notification.message, Flags: notification.data, SystemPowerState: state };
     case "refused":
@@ -78,7 +92,7 @@ function toBroadcast(notification: PolicyNotification, state: string): PowerBroa
 export function wince(system: System): Wince {
   const translator = new Translator(system, STATUSES);
   const deviceOf = (device: DeviceRef): ManagedDevice => translator.runtime.devices.get(nameOf(device));
-  let lastError = C.ERROR_SUCCESS;
+  let lastError = ERROR_SUCCESS;
   const issue = (kind: string, open: () => Closable): Closable | null => {
     const { result, ticket } = translator.outputs(() => ({ ticket: new Ticket(kind, open()) }), BAD_NAME);
     lastError = result;
@@ -87,8 +101,8 @@ export function wince(system: System): Wince {
   /** A driver that answers later fails in the error log instead. */
   const driving = (start: (done: (error: unknown) => void) => void): number =>
     translator.status(() => {
-      let result = C.ERROR_SUCCESS;
-      start((error) => (result = error ? C.ERROR_WRITE_FAULT : result));
+      let result = ERROR_SUCCESS;
+      start((error) => (result = error ? ERROR_WRITE_FAULT : result));
       return result;
     });
 
@@ -109,19 +123,19 @@ export function wince(system: System): Wince {
       issue("requirement", () => {
         const name = nameOf(device);
         const scope = name.startsWith(CLASS_PREFIX) ? { class: name.slice(CLASS_PREFIX.length) } : { device: name };
-        const force = (flags & C.POWER_FORCE) !== 0;
+        const force = (flags & POWER_FORCE) !== 0;
         check(typeof (state ?? "") === "string", "state");
         return system.policy.require({ owner: OWNER, ...scope, level: stateOf(dx), state: state ?? undefined, force });
       }),
     ReleasePowerRequirement: (h) =>
-      translator.status(() => (Ticket.isOpen(h, "requirement") ? h.close() : C.ERROR_INVALID_HANDLE)),
+      translator.status(() => (Ticket.isOpen(h, "requirement") ? h.close() : ERROR_INVALID_HANDLE)),
     DevicePowerNotify: (device, dx) =>
       driving((done) =>
         deviceOf(device).prepareDemand("request", stateOf(dx), undefined)((_reached, error) => done(error)),
       ),
     SetDevicePower: (device, _flags, dx) =>
       driving((done) =>
-        deviceOf(device).prepareOverride(OWNER, dx === C.PwrDeviceUnspecified ? undefined : stateOf(dx))(done),
+        deviceOf(device).prepareOverride(OWNER, dx === PwrDeviceUnspecified ? undefined : stateOf(dx))(done),
       ),
     GetDevicePower: (device) =>
       translator.outputs(() => ({
@@ -136,13 +150,13 @@ export function wince(system: System): Wince {
         check(typeof queue === "function", "queue");
         return system.policy.subscribe(OWNER, (notification) => {
           const broadcast = toBroadcast(notification, system.policy.state);
-          return broadcast && Math.min(broadcast.Message, C.PBT_OEMBASE) & mask ? queue(broadcast) : undefined;
+          return broadcast && Math.min(broadcast.Message, PBT_OEMBASE) & mask ? queue(broadcast) : undefined;
         });
       }),
     StopPowerNotifications: (h) =>
       translator.status(() => {
         check(h, "handle");
-        return Ticket.isOpen(h, "notifications") ? h.close() : C.ERROR_FILE_NOT_FOUND;
+        return Ticket.isOpen(h, "notifications") ? h.close() : ERROR_FILE_NOT_FOUND;
       }),
     SystemIdleTimerReset: () => void translator.status(() => system.policy.resetIdleTimer()),
     GetLastError: () => lastError,

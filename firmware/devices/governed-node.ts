@@ -47,6 +47,7 @@ export class GovernedNode extends PowerNode {
   // Most devices never set these, so they take no memory until one does.
   declare keepers?: readonly GovernedNode[];
   declare keptUp?: readonly GovernedNode[];
+  declare private awaitsDependents?: boolean;
   declare bus?: ClockedBus;
   declare idleClock?: IdleClock;
   declare protected manual?: { readonly owner: string; readonly level: PowerLevel };
@@ -125,8 +126,10 @@ export class GovernedNode extends PowerNode {
 
   /** A request is complete only when the devices that this one keeps up have come up too. */
   protected isAtRest(): boolean {
-    if (this.powered && this.keptUp?.some((dependent) => dependent.moving)) return false;
-    for (const keeper of this.keepers ?? NONE) if (keeper.waiters.length > 0) this.graph.enqueue(keeper);
+    if (this.keptUp)
+      this.awaitsDependents = this.powered && this.keptUp.some((other) => other.moving || other.awaitsDependents);
+    if (this.awaitsDependents) return false;
+    for (const keeper of this.keepers ?? NONE) if (keeper.awaitsDependents) this.graph.enqueue(keeper);
     return true;
   }
 

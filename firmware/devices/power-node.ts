@@ -108,20 +108,34 @@ export abstract class PowerNode extends Timed implements ComponentHost {
 
   step(): void {
     if (this.transition) return;
+    let unmet = false;
     for (const component of this.components) {
       const target = this.targetOf(component);
       const stale = this.needsSetUp && isPowered(component);
-      if ((target === component.index && !stale) || target === component.failedIndex) continue;
+      if (target === component.index && !stale) continue;
+      if (target === component.failedIndex) {
+        unmet = true;
+        continue;
+      }
       if (stale || component.isPoweredAt(target)) {
         this.draw(true);
-        const supply = this.supplies.find((other) => !isReady(other));
-        if (supply) return supply.stall(this);
+        if (!this.supplies.every(isReady)) {
+          for (const supply of this.supplies) if (!isReady(supply)) supply.stall(this);
+          return;
+        }
       }
       return this.begin(
         (this.transition = { component, index: this.needsSetUp ? undefined : target, targetIndex: target }),
       );
     }
     this.draw(this.powered);
+    if (!unmet) {
+      this.retryMicros = 0;
+      this.kernel.scheduler.cancel(this);
+    } else if (this.heapIndex < 0) {
+      this.retryMicros = Math.min(2 * this.retryMicros || FIRST_RETRY_MICROS, MAX_RETRY_MICROS);
+      this.kernel.scheduler.after(this, this.retryMicros);
+    }
     if (this.stalled.length > 0 && isReady(this)) for (const user of this.takeStalled()) this.graph.enqueue(user);
     if (!this.isAtRest()) return;
     const { waiters, failure } = this;
@@ -191,10 +205,7 @@ export abstract class PowerNode extends Timed implements ComponentHost {
   protected complete(transition: Transition): void {
     this.end(transition, () => {
       if (transition.index === undefined) this.needsSetUp = false;
-      else {
-        this.retryMicros = 0;
-        this.setIndex(transition.component, transition.index);
-      }
+      else this.setIndex(transition.component, transition.index);
     });
   }
 
@@ -234,8 +245,6 @@ export abstract class PowerNode extends Timed implements ComponentHost {
     this.failure = error;
     component.failedIndex = targetIndex;
     this.onFailure();
-    this.retryMicros = Math.min(2 * this.retryMicros || FIRST_RETRY_MICROS, MAX_RETRY_MICROS);
-    this.kernel.scheduler.after(this, this.retryMicros);
     if (targetIndex < component.index) return;
     for (const user of this.takeStalled()) {
       if (user.transition) continue;

@@ -6,6 +6,9 @@ import { ManagedDevice } from "./device.js";
 import type { DeviceGraph } from "./governed-node.js";
 import type { Transition } from "./power-node.js";
 
+/** A shorter dip would leave what the rail feeds neither reset nor intact. */
+const LEAST_OFF_MICROS = 1000;
+
 export class Rail extends ManagedDevice {
   declare readonly config: RailConfig;
   private enabled: boolean;
@@ -60,7 +63,7 @@ export class Rail extends ManagedDevice {
         new PowerError("driver-failed", `Rail ${this.name}: ${messageOf(cause)}`, { cause }),
       );
     }
-    if (!on) this.restedMicros = this.kernel.clock.nowMicros() + minOffMicros;
+    if (!on) this.restedMicros = this.kernel.clock.nowMicros() + Math.max(minOffMicros, LEAST_OFF_MICROS);
     if (on && settleMicros > 0) this.awaitTransition(transition, settleMicros);
     else this.complete(transition);
   }

@@ -77,7 +77,9 @@ export class Button extends Contact {
   /** The wake proves that the button moved, even if it has moved back during the boot. */
   override start(): void {
     const { hal, wokeAtMicros } = this.services.kernel;
-    if (hal.power.bootCause.pins.includes(this.config.pin)) {
+    // A system that starts afresh is on already, and the press that started it must not suspend it.
+    if (!this.policy.machine.restored) this.active ||= this.line.level === this.config.activeLevel;
+    else if (hal.power.bootCause.pins.includes(this.config.pin)) {
       this.active = !this.active;
       this.onChange(wokeAtMicros);
     }

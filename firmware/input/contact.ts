@@ -1,8 +1,8 @@
 /** One debounced button or switch. It is idle between edges, and picks up after deep sleep where it left off. */
 import type { Level } from "../../hal/hal.js";
-import type { ContactConfig } from "../board.js";
+import type { ContactConfig, Trigger } from "../board.js";
 import type { InterruptController } from "../interrupts/controller.js";
-import type { Line } from "../interrupts/line.js";
+import type { Claimant, Line } from "../interrupts/line.js";
 import type { Kernel } from "../kernel/kernel.js";
 import { Timed } from "../kernel/scheduler.js";
 import type { Hold } from "../sleep/hold.js";
@@ -10,7 +10,7 @@ import type { SleepManager } from "../sleep/sleep-manager.js";
 import type { WakeRequest } from "../sleep/wake-request.js";
 
 /** Above the default, so that the buttons answer even when an application's lines are busy. */
-export const INPUT_PRIORITY = 8;
+const INPUT_PRIORITY = 8;
 /** No contact bounces for this long. */
 const CHATTER_MICROS = 1_000_000;
 
@@ -20,11 +20,20 @@ export interface InputServices {
   readonly sleep: SleepManager;
 }
 
-function onContactEdge(_level: Level, atMicros: number, contact: Contact): void {
-  contact.onEdge(atMicros);
+/** An input is the claimant of its own lines. */
+export abstract class Input extends Timed implements Claimant {
+  abstract handler(level: Level, atMicros: number): void;
+
+  get trigger(): Trigger {
+    return "both";
+  }
+
+  get priority(): number {
+    return INPUT_PRIORITY;
+  }
 }
 
-export abstract class Contact extends Timed {
+export abstract class Contact extends Input {
   active: boolean;
   protected readonly line: Line;
   /** Open from the first edge until the level has been steady for the debounce time. */
@@ -37,12 +46,8 @@ export abstract class Contact extends Timed {
   ) {
     super();
     const { name, pin, pull } = config;
-    this.line = services.interrupts.attachOwn(
-      { name, pin, pull, trigger: "both", wake: false },
-      INPUT_PRIORITY,
-      onContactEdge,
-      this,
-    ).line;
+    this.line = services.interrupts.openLine(name, pin, pull);
+    this.line.add(this);
     this.active = savedState === undefined ? this.line.level === config.activeLevel : savedState > 0;
   }
 
@@ -67,10 +72,10 @@ export abstract class Contact extends Timed {
   /** Once the application is listening. */
   start(): void {
     if ((this.line.level === this.config.activeLevel) !== this.active)
-      this.onEdge(this.services.kernel.clock.nowMicros());
+      this.handler(this.line.level, this.services.kernel.clock.nowMicros());
   }
 
-  onEdge(atMicros: number): void {
+  handler(_level: Level, atMicros: number): void {
     const { sleep, kernel } = this.services;
     this.settling ??= sleep.keep(this.name, "debouncing");
     kernel.scheduler.at(this, atMicros + this.config.debounceMicros);

@@ -1,9 +1,8 @@
 /** A matrix keypad that waits on interrupts, scans only while a key is down, and gives up on keys that are stuck. */
-import type { Closable, Level } from "../../hal/hal.js";
+import type { Closable } from "../../hal/hal.js";
 import type { KeypadConfig } from "../board.js";
-import type { Handle } from "../interrupts/handle.js";
+import type { Line } from "../interrupts/line.js";
 import { Listeners } from "../kernel/listeners.js";
-import { Timed } from "../kernel/scheduler.js";
 import type { Snapshot } from "../kernel/snapshot.js";
 import { PolicyMessage } from "../policy/constants.js";
 import type { PowerPolicy } from "../policy/power-policy.js";
@@ -11,19 +10,15 @@ import { OFF_FLAGS } from "../policy/state-machine.js";
 import type { Hold } from "../sleep/hold.js";
 import type { WakeRequest } from "../sleep/wake-request.js";
 import type { Keypad } from "./api.js";
-import { INPUT_PRIORITY, type InputServices } from "./contact.js";
+import { Input, type InputServices } from "./contact.js";
 import { ambiguousColumns, readColumns, restMatrix, scanMatrix } from "./key-matrix.js";
-
-function onColumnEdge(_level: Level, _atMicros: number, keypad: MatrixKeypad): void {
-  keypad.startScanning();
-}
 
 function zeros(length: number): number[] {
   return new Array<number>(length).fill(0);
 }
 
-export class MatrixKeypad extends Timed implements Keypad {
-  private readonly handles: readonly Handle[];
+export class MatrixKeypad extends Input implements Keypad {
+  private readonly lines: readonly Line[];
   private readonly listeners: Listeners<string, boolean>;
   // Bit masks of columns for each row: as last scanned, once debounced, as reported, and pressed while off.
   private readonly scanned: number[];
@@ -53,10 +48,8 @@ export class MatrixKeypad extends Timed implements Keypad {
     this.changingMicros = zeros(rows.length * columns.length);
     this.listeners = new Listeners(kernel);
     restMatrix(kernel.hal.pins, config);
-    this.handles = columns.map((pin, column) => {
-      const line = { name: `keypad.${column}`, pin, pull, trigger: "both", wake: false } as const;
-      return interrupts.attachOwn(line, INPUT_PRIORITY, onColumnEdge, this);
-    });
+    this.lines = columns.map((pin, column) => interrupts.openLine(`keypad.${column}`, pin, pull));
+    this.listen(true);
     kernel.retained.savers.push(this);
     sleep.sleepers.push(this);
   }
@@ -74,17 +67,18 @@ export class MatrixKeypad extends Timed implements Keypad {
     const { kernel, sleep } = this.services;
     if (sleep.wake.sources.includes(this.owner)) this.policy.userActivity();
     if (!this.closed.some(Boolean) && readColumns(kernel.hal.pins, this.config) === 0) return;
-    this.startScanning();
+    this.handler();
     // Keys that were already stuck get no new time in which to keep the chip awake.
     if (this.closed.some(Boolean)) this.lastChangeMicros = -Infinity;
   }
 
-  startScanning(): void {
+  /** A column has moved. */
+  handler(): void {
     const { kernel, sleep } = this.services;
     if (this.hold) return;
     this.hold = sleep.keep(this.owner, "a key is down");
     // The scan itself moves the columns.
-    for (const handle of this.handles) handle.disable();
+    this.listen(false);
     this.lastChangeMicros = this.nextScanMicros = kernel.clock.nowMicros();
     kernel.scheduler.at(this, this.nextScanMicros);
   }
@@ -152,17 +146,19 @@ export class MatrixKeypad extends Timed implements Keypad {
     }
   }
 
+  private listen(listening: boolean): void {
+    for (const line of this.lines) {
+      if (listening) line.add(this);
+      else line.remove(this);
+    }
+  }
+
   /** Goes back to waiting for an edge, unless a column has moved since the scan. */
   private stopScanning(): boolean {
-    let columns = 0;
-    this.handles.forEach((handle, column) => {
-      handle.enable();
-      columns |=
-        (handle.line.shutOff ? this.services.kernel.hal.pins.read(this.config.columns[column]) : handle.line.level) <<
-        column;
-    });
-    if (columns !== this.closed.reduce((all, mask) => all | mask, 0)) {
-      for (const handle of this.handles) handle.disable();
+    this.listen(true);
+    // Read after the lines are on, so that no change can fall between the two.
+    if (readColumns(this.services.kernel.hal.pins, this.config) !== this.closed.reduce((all, mask) => all | mask, 0)) {
+      this.listen(false);
       return false;
     }
     this.hold?.close();

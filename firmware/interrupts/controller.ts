@@ -1,4 +1,5 @@
 /** The entry to the interrupt framework: it owns the sources and the one line of each pin. */
+import type { Pull } from "../../hal/hal.js";
 import type { InterruptConfig } from "../board.js";
 import { lookUp, PowerError, requireFunction, requireInteger, requireName, requireOneOf } from "../kernel/errors.js";
 import type { Kernel } from "../kernel/kernel.js";
@@ -7,7 +8,6 @@ import type { SavedLine, Snapshot } from "../kernel/snapshot.js";
 import type {
   AttachOptions,
   InterruptHandle,
-  InterruptHandler,
   Interrupts,
   LineCounters,
   SoftInterrupt,
@@ -64,13 +64,16 @@ export class InterruptController implements Interrupts {
     return handle;
   }
 
-  /** For the framework's own inputs, whose board entries are already checked. */
-  attachOwn<T>(config: InterruptConfig, priority: number, handler: InterruptHandler<T>, argument: T): Handle {
-    const handle = this.addSource(config).create("fixed", 0);
-    handle.priority = priority;
-    handle.addHandler(handler, argument);
-    handle.setEnabled(true);
-    return handle;
+  /** The one line of a pin. The framework's own inputs add themselves to it, with no source or handle in between. */
+  openLine(name: string, pin: number, pull: Pull): GpioLine {
+    let line = this.lines.find((other) => other.pin === pin);
+    if (line) return line;
+    const saved = this.savedLines.find((other) => other[0] === name);
+    this.kernel.hal.pins.input(pin, pull);
+    line = new GpioLine(this.kernel, this.dispatcher, name, pin, saved);
+    this.lines.push(line);
+    if (saved) this.savedLines = without(this.savedLines, saved);
+    return line;
   }
 
   source(name: string): Source {
@@ -102,13 +105,9 @@ export class InterruptController implements Interrupts {
   }
 
   private addSource(config: InterruptConfig): Source {
-    let line = this.lines.find((other) => other.config.pin === config.pin);
-    if (!line) {
-      const saved = this.savedLines.find((other) => other[0] === config.name);
-      line = new GpioLine(this.kernel, this.dispatcher, config, saved);
-      this.lines.push(line);
-      if (saved) this.savedLines = without(this.savedLines, saved);
-    }
+    const line = this.openLine(config.name, config.pin, config.pull);
+    line.wakes ||= config.wake;
+    line.maxEdgesPerSecond ??= config.maxEdgesPerSecond;
     const source = new Source(this.kernel, this.dispatcher, config, line);
     this.sources.push(source);
     return source;

@@ -20,7 +20,8 @@ export interface Job {
 
 export class Dispatcher extends Timed {
   first: Job | undefined = undefined;
-  private running = false;
+  /** Above 0 while the queue is running. */
+  private jobsLeft = 0;
 
   constructor(private readonly kernel: Kernel) {
     super();
@@ -47,20 +48,20 @@ export class Dispatcher extends Timed {
   /** Queues a job from anywhere, and sees that it runs. */
   request(job: Job): void {
     if (job.nextJob === null) this.insert(job);
-    if (!this.running && this.heapIndex < 0) this.kernel.scheduler.after(this, 0);
+    if (this.jobsLeft === 0 && this.heapIndex < 0) this.kernel.scheduler.after(this, 0);
   }
 
   onEdgesDelivered(): void {
-    this.running = true;
     let job: Job | undefined;
-    let jobsLeft = JOBS_PER_TURN;
-    while ((job = this.first) && jobsLeft--) {
+    this.jobsLeft = JOBS_PER_TURN;
+    while ((job = this.first)) {
       this.first = job.nextJob as Job | undefined;
       job.nextJob = null;
       job.run();
+      if (--this.jobsLeft === 0) break;
     }
-    this.running = false;
-    if (job) this.request(job);
+    this.jobsLeft = 0;
+    if (this.first) this.request(this.first);
     else if (this.heapIndex >= 0) this.kernel.scheduler.cancel(this);
   }
 

@@ -1,30 +1,36 @@
 /** A line that is a pin: level triggers, lost edges, and edges that came while the chip was in deep sleep. */
 import type { Level } from "../../hal/hal.js";
-import type { InterruptConfig } from "../board.js";
 import type { Kernel } from "../kernel/kernel.js";
 import type { SavedLine } from "../kernel/snapshot.js";
 import type { Dispatcher } from "./dispatcher.js";
-import { DEFAULT_EDGES_PER_SECOND, Line, type Claimant } from "./line.js";
+import { Line, NOT_SERVED, type Claimant } from "./line.js";
 
 /** Between two services of a level that stays active, so that timers and other lines get their turn. */
 const LEVEL_PAUSE_MICROS = 1000;
 const MAX_SERVICES_OF_ONE_LEVEL = 1000;
 
 export class GpioLine extends Line {
-  private servicesOfLevel = 0;
+  /** Whether a source on this line asks to end deep sleep. */
+  declare wakes?: boolean;
+  /** What the line was like when the chip went to sleep, until it is first enabled. */
+  declare private asleep?: SavedLine;
+  declare private servicesOfLevel?: number;
 
   constructor(
     kernel: Kernel,
     dispatcher: Dispatcher,
-    readonly config: InterruptConfig,
-    /** What the line was like when the chip went to sleep, until it is first enabled. */
-    private asleep: SavedLine | undefined,
+    name: string,
+    readonly pin: number,
+    saved: SavedLine | undefined,
   ) {
-    super(kernel, dispatcher, config.name, config.maxEdgesPerSecond ?? DEFAULT_EDGES_PER_SECOND);
-    kernel.hal.pins.input(config.pin, config.pull);
-    if (!asleep) return;
-    [, , this.fired, this.unclaimed, this.overflowed, this.longestWaitMicros, this.longestHandlerMicros] = asleep;
-    if (kernel.lastExit !== "sleep" || asleep[1] < 0) this.asleep = undefined;
+    super(kernel, dispatcher, name);
+    if (!saved) return;
+    this.fired = saved[2];
+    this.unclaimed = saved[3];
+    this.overflowed = saved[4];
+    this.longestWaitMicros = saved[5];
+    this.longestHandlerMicros = saved[6];
+    if (kernel.lastExit === "sleep" && saved[1] >= 0) this.asleep = saved;
   }
 
   /** Whether an edge to `level` calls the handlers. */
@@ -33,17 +39,17 @@ export class GpioLine extends Line {
   }
 
   save(): SavedLine {
-    const owedEdge = this.handles.reduce((latest, handle) => Math.max(latest, handle.owedEdge), -1);
+    const owedEdge = this.handles.reduce((latest, handle) => Math.max(latest, handle.owedEdge ?? -1), -1);
     return [
       this.owner,
-      this.handles.length > 0 ? this.level : -1,
+      this.inUse ? this.level : -1,
       this.fired,
       this.unclaimed,
       this.overflowed,
       this.longestWaitMicros,
       this.longestHandlerMicros,
       owedEdge % 2,
-      this.config.pin,
+      this.pin,
     ];
   }
 
@@ -51,9 +57,10 @@ export class GpioLine extends Line {
     return this.isLevelTriggered() ? this.isActive() : super.isPendingFor(handle);
   }
 
-  override catchUp(): void {
-    if (!this.isLevelTriggered()) super.catchUp();
-    else if (!this.shutOff && this.isActive()) this.kernel.scheduler.after(this, 0);
+  /** A level that is active now is served again whenever there is someone new to hear it. */
+  override reroute(): void {
+    super.reroute();
+    if (this.needsService()) this.kernel.scheduler.after(this, LEVEL_PAUSE_MICROS);
   }
 
   onOverflow(level: Level, atMicros: number): void {
@@ -66,40 +73,37 @@ export class GpioLine extends Line {
 
   override onDeadline(): void {
     if (this.shutOff) super.onDeadline();
-    else if (this.isLevelTriggered() && this.isActive()) {
-      this.inject(this.ignoredLevel ? 0 : 1, this.kernel.clock.nowMicros());
-    }
+    if (this.needsService()) this.inject(this.ignoredLevel ? 0 : 1, this.kernel.clock.nowMicros());
   }
 
-  protected override serve(handles: readonly Claimant[], level: Level, atMicros: number): void {
-    if (!this.isLevelTriggered()) return super.serve(handles, level, atMicros);
-    if (this.isActive()) super.serve(handles, level, atMicros);
+  override handler(level: Level, atMicros: number): unknown {
+    if (!this.isLevelTriggered()) return super.handler(level, atMicros);
+    const outcome = this.isActive() ? super.handler(level, atMicros) : NOT_SERVED;
+    const { handles } = this;
     // A level needs no memory: it is there or not when the handle is unmasked.
-    for (let index = 0; index < handles.length; index++) handles[index].owedEdge = -1;
-    if (this.shutOff || !this.isActive() || this.handles.every(isMuted)) this.servicesOfLevel = 0;
-    else if (++this.servicesOfLevel < MAX_SERVICES_OF_ONE_LEVEL) this.kernel.scheduler.after(this, LEVEL_PAUSE_MICROS);
-    else {
+    for (let at = 0; at < handles.length; at++) handles[at].owedEdge = -1;
+    this.servicesOfLevel = this.needsService() ? (this.servicesOfLevel ?? 0) + 1 : 0;
+    if (this.servicesOfLevel === MAX_SERVICES_OF_ONE_LEVEL) {
       this.servicesOfLevel = 0;
       this.shutDown("its level never clears");
-    }
+    } else if (this.servicesOfLevel > 0) this.kernel.scheduler.after(this, LEVEL_PAUSE_MICROS);
+    return outcome;
   }
 
   protected connect(afterStorm: boolean): void {
     const { kernel, asleep } = this;
-    const { pin } = this.config;
-    const level = kernel.hal.pins.watch(pin, this);
-    this.asleep = undefined;
-    if (this.isLevelTriggered()) this.catchUp();
-    else {
+    const level = kernel.hal.pins.watch(this.pin, this);
+    if (!this.isLevelTriggered()) {
       if (asleep) this.replay(asleep);
-      const followed = afterStorm || (asleep && this.config.wake);
+      const followed = afterStorm || (asleep && this.wakes);
       if (followed && level !== this.level) this.inject(level, kernel.clock.nowMicros());
     }
+    if (asleep) this.asleep = undefined;
     this.level = level;
   }
 
   protected disconnect(): void {
-    this.kernel.hal.pins.unwatch(this.config.pin);
+    this.kernel.hal.pins.unwatch(this.pin);
   }
 
   private replay(asleep: SavedLine): void {
@@ -107,21 +111,18 @@ export class GpioLine extends Line {
     const owedLevel = asleep[7];
     if (owedLevel >= 0) this.inject(owedLevel as Level, wokeAtMicros);
     this.level = asleep[1] as Level;
-    if (this.config.wake && hal.power.bootCause.pins.includes(this.config.pin)) {
-      this.inject(this.level ? 0 : 1, wokeAtMicros);
-    }
+    if (this.wakes && hal.power.bootCause.pins.includes(this.pin)) this.inject(this.level ? 0 : 1, wokeAtMicros);
   }
 
-  private isLevelTriggered(): boolean {
-    const trigger = this.handles[0]?.trigger;
-    return trigger === "high" || trigger === "low";
+  private needsService(): boolean {
+    return this.isLevelTriggered() && !this.shutOff && this.isActive() && !this.handles.every(isMuted);
   }
 
   private isActive(): boolean {
-    return this.kernel.hal.pins.read(this.config.pin) !== this.ignoredLevel;
+    return this.kernel.hal.pins.read(this.pin) !== this.ignoredLevel;
   }
 }
 
-function isMuted(handle: Claimant): boolean {
+function isMuted(handle: Claimant): boolean | undefined {
   return handle.muted;
 }

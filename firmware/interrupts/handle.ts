@@ -10,7 +10,7 @@ import type {
   InterruptType,
   LineCounters,
 } from "./api.js";
-import { HIGH_LEVEL_PRIORITY, MAX_PRIORITY } from "./dispatcher.js";
+import { HIGH_LEVEL_PRIORITY, MAX_PRIORITY, type Job } from "./dispatcher.js";
 import type { Claimant, Line } from "./line.js";
 
 export const DEFAULT_PRIORITY = 5;
@@ -31,10 +31,16 @@ export interface HandleTable {
   release(handle: Handle): void;
 }
 
-export class Handle implements InterruptHandle, Claimant {
+function noHandler(): boolean {
+  return false;
+}
+
+/** As a job, it serves the edge that it was owed while masked. */
+export class Handle implements InterruptHandle, Claimant, Job {
   state: HandleState = "allocated";
   priority = DEFAULT_PRIORITY;
-  handler: InterruptHandler<unknown, unknown> | undefined = undefined;
+  handler: InterruptHandler<unknown, unknown> = noHandler;
+  nextJob: Job | undefined | null = null;
   first: unknown = undefined;
   second: unknown = undefined;
   muted = true;
@@ -101,7 +107,7 @@ export class Handle implements InterruptHandle, Claimant {
     const copy = this.table.create("msix", vector);
     copy.priority = this.priority;
     copy.trigger = this.trigger;
-    copy.addHandler(this.handler as InterruptHandler<unknown, unknown>, this.first, this.second);
+    copy.addHandler(this.handler, this.first, this.second);
     copy.original = this;
     return copy;
   }
@@ -109,7 +115,7 @@ export class Handle implements InterruptHandle, Claimant {
   removeHandler(): void {
     this.expect("removeHandler", "added");
     if (this.duplicates().length > 0) throw new PowerError("unavailable", `${this.owner} still has duplicates`);
-    this.handler = this.first = this.second = this.original = undefined;
+    this.forgetHandler();
     this.state = "allocated";
   }
 
@@ -127,6 +133,7 @@ export class Handle implements InterruptHandle, Claimant {
     this.expect("mask", "enabled");
     this.support(this.capabilities.maskable, "be masked");
     this.muted = true;
+    this.line.reroute();
   }
 
   unmask(): void {
@@ -134,7 +141,8 @@ export class Handle implements InterruptHandle, Claimant {
     this.support(this.capabilities.maskable, "be masked");
     if (!this.muted) throw new PowerError("invalid-state", `${this.owner} is not masked`);
     this.muted = false;
-    if (this.pending) this.line.catchUp();
+    this.line.reroute();
+    if (this.owedEdge >= 0) this.line.dispatcher.request(this);
   }
 
   free(): void {
@@ -146,7 +154,7 @@ export class Handle implements InterruptHandle, Claimant {
     this.table.kernel.refuseAtHighLevel("close");
     for (const copy of this.duplicates()) copy.close();
     if (this.state === "enabled") this.setEnabled(false);
-    this.handler = this.first = this.second = this.original = undefined;
+    this.forgetHandler();
     this.state = "freed";
     this.table.release(this);
   }
@@ -168,7 +176,19 @@ export class Handle implements InterruptHandle, Claimant {
     this.state = enabled ? "enabled" : "added";
     this.muted = !enabled;
     this.owedEdge = -1;
-    if (this.pending) this.line.catchUp();
+    this.line.reroute();
+  }
+
+  run(): void {
+    const { owedEdge } = this;
+    if (owedEdge < 0 || this.muted) return;
+    this.owedEdge = -1;
+    this.line.serveOwed(this, owedEdge);
+  }
+
+  private forgetHandler(): void {
+    this.handler = noHandler;
+    this.first = this.second = this.original = undefined;
   }
 
   private expectSingle(call: string, state: HandleState): void {

@@ -1,47 +1,51 @@
-/** One interrupt line: its enabled handles, its waiting edges, its counters and its storm guard. */
+/**
+ * One interrupt line: its enabled handles, its waiting edges and its counters.
+ *
+ * `onEdge`, `run` and `serve` are the path of every edge, and each byte code there is counted against a budget. That is
+ * why they repeat a few lines instead of calling a helper, and keep the first waiting edge apart from the rest.
+ */
 import { EDGES_PER_PIN, type Level } from "../../hal/hal.js";
 import type { Trigger } from "../board.js";
 import { PowerError } from "../kernel/errors.js";
-import type { Kernel } from "../kernel/kernel.js";
 import { including, NONE, without } from "../kernel/lists.js";
-import { Timed } from "../kernel/scheduler.js";
-import type { InterruptHandler, LineCounters } from "./api.js";
-import { HIGH_LEVEL_PRIORITY, type Dispatcher, type Job } from "./dispatcher.js";
+import type { LineCounters } from "./api.js";
+import { HIGH_LEVEL_PRIORITY, type Job } from "./dispatcher.js";
+import { GuardedLine } from "./storm-guard.js";
 
-export const DEFAULT_EDGES_PER_SECOND = 2000;
-const MAX_UNCLAIMED_IN_A_ROW = 100;
-const FIRST_BACK_OFF_MICROS = 100_000;
-const MAX_BACK_OFF_MICROS = 300_000_000;
-/** A line that behaves for this long starts again from the first back-off. */
-const FORGIVEN_MICROS = 60_000_000;
-/** A full delivery, and the two edges that stand in for an overflow. */
-const QUEUE_LENGTH = EDGES_PER_PIN + 2;
+/** With the first, a full delivery and the two edges that stand in for an overflow. */
+const BACKLOG_LENGTH = EDGES_PER_PIN + 1;
+/** What `handler` returns when it found nobody to call. */
+export const NOT_SERVED = null;
+const UNCLAIMED = false;
 
-/** What a line needs of a handle. */
-export interface Claimant {
+/** Where an edge goes: to a handle, or to the line's own `handler`, which goes through all of them. */
+interface Route {
   readonly owner: string;
-  readonly trigger: Trigger;
-  readonly priority: number;
-  readonly handler: InterruptHandler<unknown, unknown> | undefined;
-  readonly first: unknown;
-  readonly second: unknown;
-  /** Masked, or disabled since this round began. */
-  readonly muted: boolean;
-  /** An edge that came while it was muted, packed, or -1. */
-  owedEdge: number;
+  readonly first?: unknown;
+  readonly second?: unknown;
+  handler(level: Level, atMicros: number, first: unknown, second: unknown): unknown;
 }
 
-/** One number holds a level and a time, so that queueing an edge allocates nothing. Exact for 140 years. */
-export function packEdge(level: Level, atMicros: number): number {
+/** What a line needs of a handle. The framework's own inputs are claimants too. */
+export interface Claimant extends Route {
+  readonly trigger: Trigger;
+  readonly priority: number;
+  /** Masked, or disabled since this round began. */
+  readonly muted?: boolean;
+  /** An edge that came while it was muted, packed, or -1. */
+  owedEdge?: number;
+}
+
+/** One number holds a level and a time, so that keeping an edge allocates nothing. Exact for 140 years. */
+function packEdge(level: Level, atMicros: number): number {
   return atMicros * 2 + level;
 }
 
-export abstract class Line extends Timed implements Job {
+export abstract class Line extends GuardedLine implements Job, Route {
   handles: readonly Claimant[] = NONE;
   priority = 1;
   nextJob: Job | undefined | null = null;
   level: Level = 0;
-  shutOff = false;
   fired = 0;
   unclaimed = 0;
   overflowed = 0;
@@ -49,37 +53,26 @@ export abstract class Line extends Timed implements Job {
   longestHandlerMicros = 0;
   /** The level that the trigger does not want, or -1. */
   protected ignoredLevel = -1;
-  /** The line's name when its handlers are high-level. */
-  private highLevel: string | undefined = undefined;
-  private readonly queue = new Array<number>(QUEUE_LENGTH).fill(0);
-  private queued = 0;
-  private credit = 0;
-  private creditMicros = -Infinity;
-  private unclaimedInARow = 0;
-  private backOffMicros = 0;
-  private retriedMicros = 0;
+  /** The line's name, if its handlers are high-level. */
+  declare private highLevel?: string;
+  private route: Route = this;
+  private waiting = 0;
+  private nextLevel: Level = 0;
+  private nextMicros = 0;
+  private readonly backlog = new Array<number>(BACKLOG_LENGTH).fill(0);
 
-  constructor(
-    protected readonly kernel: Kernel,
-    protected readonly dispatcher: Dispatcher,
-    readonly owner: string,
-    private readonly edgesPerSecond: number,
-  ) {
-    super();
+  protected get inUse(): boolean {
+    return this.handles.length > 0;
   }
-
-  /** Turn the line on and off in hardware. */
-  protected abstract connect(afterStorm: boolean): void;
-  protected abstract disconnect(): void;
 
   /** Whether the line would interrupt `handle` now if it could. */
   isPendingFor(handle: Claimant): boolean {
-    return handle.owedEdge >= 0 || this.queued > 0;
+    return (handle.owedEdge ?? -1) >= 0 || this.waiting > 0;
   }
 
   counters(): LineCounters {
-    const { owner: name, fired, unclaimed, overflowed, longestWaitMicros, longestHandlerMicros, shutOff } = this;
-    return { name, fired, unclaimed, overflowed, longestWaitMicros, longestHandlerMicros, shutOff };
+    const { owner: name, fired, unclaimed, overflowed, longestWaitMicros, longestHandlerMicros } = this;
+    return { name, fired, unclaimed, overflowed, longestWaitMicros, longestHandlerMicros, shutOff: this.shutOff };
   }
 
   add(handle: Claimant): void {
@@ -90,36 +83,52 @@ export abstract class Line extends Timed implements Job {
       const reason = other.trigger === trigger ? "only one is high-level" : "their triggers differ";
       throw new PowerError("invalid-state", `${handle.owner} cannot share a line with ${other.owner}: ${reason}`);
     }
-    this.highLevel = highLevel;
+    if (highLevel !== this.highLevel) {
+      this.highLevel = highLevel;
+      this.onEdge = highLevel ? this.onHighLevelEdge : Line.prototype.onEdge;
+    }
     this.ignoredLevel = trigger === "both" ? -1 : trigger === "rising" || trigger === "high" ? 0 : 1;
-    this.setHandles(including(this.handles, handle));
+    this.handles = including(this.handles, handle);
     try {
       if (!other && !this.shutOff) this.connect(false);
     } catch (error) {
       this.handles = NONE;
       throw error;
     }
+    this.reroute();
   }
 
   remove(handle: Claimant): void {
     if (this.handles.length === 1) {
       if (!this.shutOff) this.disconnect();
-      this.queued = 0;
+      this.waiting = 0;
     }
-    this.setHandles(without(this.handles, handle));
+    this.handles = without(this.handles, handle);
+    this.reroute();
   }
 
-  /** Serves what was held back from a handle that is no longer muted. */
-  catchUp(): void {
-    this.dispatcher.request(this);
+  /** Call after a handle has been muted or unmuted. One that is alone on an edge-triggered line is called directly. */
+  reroute(): void {
+    const { handles } = this;
+    this.route = handles.length === 1 && !handles[0].muted && !this.isLevelTriggered() ? handles[0] : this;
+    this.priority = 1;
+    for (let at = 0; at < handles.length; at++) this.priority = Math.max(this.priority, handles[at].priority);
+  }
+
+  isLevelTriggered(): boolean {
+    const trigger = this.handles[0]?.trigger;
+    return trigger === "high" || trigger === "low";
   }
 
   onEdge(level: Level, atMicros: number): void {
     this.level = level;
-    if (--this.credit < 0 && this.exceedsRate(atMicros)) return;
-    if (level === this.ignoredLevel) return;
-    if (this.highLevel) return this.serve(this.handles, level, atMicros);
-    this.enqueue(level, atMicros);
+    if ((--this.credit < 0 && this.exceedsRate(atMicros)) || level === this.ignoredLevel) return;
+    if (this.nextJob !== null || this.dispatcher.first) return this.enqueue(level, atMicros);
+    this.waiting = 1;
+    this.nextLevel = level;
+    this.nextMicros = atMicros;
+    this.nextJob = undefined;
+    this.dispatcher.first = this;
   }
 
   /** Queues an edge that the framework knows of but that no ISR reported. */
@@ -130,115 +139,108 @@ export abstract class Line extends Timed implements Job {
     this.dispatcher.request(this);
   }
 
+  /** One edge a turn, so that a higher priority which its handler makes ready runs before the next. */
   run(): void {
-    const handles = this.handles;
-    for (let index = 0; index < handles.length; index++) {
-      const handle = handles[index];
-      const edge = handle.owedEdge;
-      if (edge < 0 || handle.muted) continue;
-      handle.owedEdge = -1;
-      this.servePacked([handle], edge);
-    }
-    if (this.queued === 0) return;
-    // One edge a turn, so that a higher priority which its handler makes ready runs before the next.
-    const edge = this.queue[0];
-    if (--this.queued > 0) {
-      this.queue.copyWithin(0, 1);
-      if (this.nextJob === null) this.dispatcher.insert(this);
-    }
-    this.servePacked(this.handles, edge);
+    if (--this.waiting === 0) this.serve(this.nextLevel, this.nextMicros);
+    else this.runBacklog();
   }
 
-  /** The retry after a storm. */
-  onDeadline(): void {
-    this.shutOff = false;
-    this.retriedMicros = this.kernel.clock.nowMicros();
-    this.creditMicros = -Infinity;
-    this.credit = this.unclaimedInARow = 0;
-    this.kernel.log("interrupt", this.owner, "retry");
-    if (this.handles.length > 0) this.connect(true);
+  /** Gives one handle the edge that it missed while muted. */
+  serveOwed(handle: Claimant, edge: number): void {
+    this.route = handle;
+    this.serve((edge & 1) as Level, Math.floor(edge / 2));
+    this.reroute();
   }
 
-  shutDown(reason: string): void {
-    const { kernel } = this;
-    if (this.shutOff || this.handles.length === 0) return;
-    const forgiven = kernel.clock.nowMicros() - this.retriedMicros > FORGIVEN_MICROS;
-    const doubledMicros = Math.min(2 * this.backOffMicros, MAX_BACK_OFF_MICROS);
-    this.backOffMicros = (!forgiven && doubledMicros) || FIRST_BACK_OFF_MICROS;
-    this.shutOff = true;
-    kernel.scheduler.after(this, this.backOffMicros);
-    kernel.log("interrupt", this.owner, `storm: ${reason}`);
-    kernel.call(this.owner, () => this.disconnect(), undefined, undefined);
-  }
-
-  protected serve(handles: readonly Claimant[], level: Level, atMicros: number): void {
-    const kernel = this.kernel;
-    const startMicros = kernel.clock.nowMicros();
-    let called = false;
-    let claimed = false;
-    kernel.highLevel = this.highLevel;
-    for (let index = 0; index < handles.length; index++) {
-      const handle = handles[index];
+  handler(level: Level, atMicros: number): unknown {
+    const { handles } = this;
+    let outcome: boolean | null = NOT_SERVED;
+    for (let at = 0; at < handles.length; at++) {
+      const handle = handles[at];
       if (handle.muted) {
         handle.owedEdge = packEdge(level, atMicros);
         continue;
       }
-      called = true;
       try {
-        const result = handle.handler?.(level, atMicros, handle.first, handle.second);
-        if (result !== false) claimed = true;
-        if (typeof result === "object") kernel.contain(handle.owner, result);
+        const result = handle.handler(level, atMicros, handle.first, handle.second);
+        outcome ||= result !== UNCLAIMED;
+        if (typeof result === "object") this.kernel.contain(handle.owner, result);
       } catch (error) {
-        kernel.highLevel = undefined;
-        kernel.report(handle.owner, error);
-        kernel.highLevel = this.highLevel;
+        outcome ||= UNCLAIMED;
+        this.reportFailure(handle, error);
       }
     }
-    kernel.highLevel = undefined;
-    if (called) this.count(atMicros, startMicros, claimed);
+    return outcome;
   }
 
-  private count(atMicros: number, startMicros: number, claimed: boolean): void {
-    this.fired++;
-    this.longestWaitMicros = Math.max(this.longestWaitMicros, startMicros - atMicros);
-    this.longestHandlerMicros = Math.max(this.longestHandlerMicros, this.kernel.clock.nowMicros() - startMicros);
-    if (claimed) {
-      this.unclaimedInARow = 0;
-      return;
+  private onHighLevelEdge(level: Level, atMicros: number): void {
+    if ((--this.credit >= 0 || !this.exceedsRate(atMicros)) && level !== this.ignoredLevel) this.serve(level, atMicros);
+    this.level = level;
+  }
+
+  private serve(level: Level, atMicros: number): void {
+    const route = this.route;
+    const startMicros = this.kernel.clock.nowMicros();
+    this.kernel.highLevel = this.highLevel;
+    try {
+      this.count(route.handler(level, atMicros, route.first, route.second), route, atMicros, startMicros);
+    } catch (error) {
+      this.reportFailure(route, error);
+      this.count(UNCLAIMED, route, atMicros, startMicros);
     }
-    this.unclaimed++;
-    if (++this.unclaimedInARow >= MAX_UNCLAIMED_IN_A_ROW) this.shutDown("nobody claims it");
+  }
+
+  private count(result: unknown, route: Route, atMicros: number, startMicros: number): void {
+    const kernel = this.kernel;
+    kernel.highLevel = undefined;
+    if (typeof result === "object") {
+      if (route === this) return;
+      kernel.contain(route.owner, result);
+    }
+    const handlerMicros = kernel.clock.nowMicros() - startMicros;
+    this.fired++;
+    if (startMicros - atMicros > this.longestWaitMicros) this.longestWaitMicros = startMicros - atMicros;
+    if (handlerMicros > this.longestHandlerMicros) this.longestHandlerMicros = handlerMicros;
+    if (result !== UNCLAIMED) this.unclaimedInARow = 0;
+    else {
+      this.unclaimed++;
+      this.noteUnclaimed();
+    }
+  }
+
+  /** Error listeners are not bound by the rules for high-level handlers. */
+  private reportFailure(route: Route, error: unknown): void {
+    const { kernel } = this;
+    const { highLevel } = kernel;
+    kernel.highLevel = undefined;
+    kernel.report(route.owner, error);
+    kernel.highLevel = highLevel;
   }
 
   private enqueue(level: Level, atMicros: number): void {
-    if (this.queued === QUEUE_LENGTH) {
+    if (this.waiting > BACKLOG_LENGTH) {
       // The newest edge replaces the one before it, so that the last call still has the true level.
       this.overflowed++;
-      this.queued--;
+      this.waiting--;
     }
-    this.queue[this.queued++] = packEdge(level, atMicros);
+    if (this.waiting++ > 0) this.backlog[this.waiting - 2] = packEdge(level, atMicros);
+    else {
+      this.nextLevel = level;
+      this.nextMicros = atMicros;
+    }
     if (this.nextJob === null) this.dispatcher.insert(this);
   }
 
-  private servePacked(handles: readonly Claimant[], edge: number): void {
-    const level = (edge & 1) as Level;
-    this.serve(handles, level, (edge - level) / 2);
-  }
-
-  private setHandles(handles: readonly Claimant[]): void {
-    this.handles = handles;
-    this.priority = handles.reduce((highest, handle) => Math.max(highest, handle.priority), 1);
-  }
-
-  /** Called once a burst's credit is spent, so that an ordinary edge pays for one decrement and no clock. */
-  private exceedsRate(atMicros: number): boolean {
-    const burst = Math.max(EDGES_PER_PIN, Math.ceil(this.edgesPerSecond / 10));
-    if ((atMicros - this.creditMicros) * this.edgesPerSecond < burst * 1e6) {
-      this.shutDown(`over ${this.edgesPerSecond} edges a second`);
-      return true;
+  private runBacklog(): void {
+    const { nextLevel, nextMicros, backlog } = this;
+    if (this.waiting < 0) {
+      this.waiting = 0;
+      return;
     }
-    this.credit = burst;
-    this.creditMicros = atMicros;
-    return false;
+    this.nextLevel = (backlog[0] & 1) as Level;
+    this.nextMicros = Math.floor(backlog[0] / 2);
+    backlog.copyWithin(0, 1);
+    this.dispatcher.insert(this);
+    this.serve(nextLevel, nextMicros);
   }
 }

@@ -5,7 +5,7 @@ import type { Kernel } from "../kernel/kernel.js";
 import type { VectorOptions, Vectors } from "./api.js";
 import type { Dispatcher } from "./dispatcher.js";
 import type { Handle } from "./handle.js";
-import { DEFAULT_EDGES_PER_SECOND, Line } from "./line.js";
+import { Line } from "./line.js";
 
 class VectorLine extends Line {
   constructor(
@@ -14,7 +14,7 @@ class VectorLine extends Line {
     private readonly bank: VectorBank,
     private readonly vector: number,
   ) {
-    super(kernel, dispatcher, `${bank.pin.owner}.${vector}`, DEFAULT_EDGES_PER_SECOND);
+    super(kernel, dispatcher, `${bank.pin.owner}.${vector}`);
   }
 
   protected connect(): void {

@@ -33,6 +33,8 @@ export interface MachineHost {
 
 export class StateMachine implements StateContext {
   current: PowerState;
+  /** Whether this boot carries on from a sleeping or off state. */
+  restored = false;
   unattendedCount = 0;
   message = 0;
   data = 0;
@@ -74,6 +76,7 @@ export class StateMachine implements StateContext {
     if (slept) {
       // The state goes on from before the boot: it is not entered again.
       this.current = slept;
+      this.restored = true;
       this.timers.enter(slept, dueMicros);
     }
     const next = first ?? this.next ?? (slept ? undefined : this.table.get("on"));
@@ -172,7 +175,7 @@ export class StateMachine implements StateContext {
     if (to.flags & StateFlags.unattended) timers.restartSuspend();
     if (to.flags & DOWN_FLAGS) {
       this.unattendedCount = 0;
-      if (!interrupted) this.sleep.idleSinceMicros = this.sinceMicros;
+      if (!interrupted) this.sleep.restartBreakEven();
     }
     kernel.log("state", to.name, fromName);
     if (to.enter) kernel.call(`state ${to.name}`, () => to.enter?.(fromName), undefined, undefined);

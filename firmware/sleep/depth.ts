@@ -8,6 +8,8 @@ export interface Outlook {
   /** Infinity when no wake is planned. */
   readonly untilWakeMicros: number;
   readonly idleForMicros: number;
+  /** A pin cut the last deep sleep short, and may well do so again. */
+  readonly restless: boolean;
 }
 
 /** How long deep sleep must last to save the charge of the boot that ends it. */
@@ -22,8 +24,10 @@ export function depthWithin(latencyMicros: number, costs: SleepConfig): SleepDep
 }
 
 /** With no wake planned, waiting out the break-even time never costs more than twice what foresight would. */
-export function chooseDepth({ allowed, untilWakeMicros, idleForMicros }: Outlook, costs: SleepConfig): SleepDepth {
+export function chooseDepth(outlook: Outlook, costs: SleepConfig): SleepDepth {
+  const { allowed, untilWakeMicros, idleForMicros, restless } = outlook;
   if (allowed !== "deep-sleep") return allowed;
-  const likelyMicros = untilWakeMicros < Infinity ? untilWakeMicros : idleForMicros;
+  const likelyMicros =
+    untilWakeMicros < Infinity && !restless ? untilWakeMicros : Math.min(untilWakeMicros, idleForMicros);
   return costs.deep && likelyMicros >= breakEvenMicros(costs) ? "deep-sleep" : "light-sleep";
 }

@@ -38,7 +38,8 @@ export class SleepManager extends Timed implements Sleep, HoldRegistry {
   readonly sleepers: Sleeper[] = [];
   governor: SleepGovernor | undefined = undefined;
   /** When the wait for the break-even time began. */
-  idleSinceMicros: number;
+  private idleSinceMicros: number;
+  private restless: boolean;
   /** While the system shuts down, when its holds run out. */
   shutdownMicros = Infinity;
   private holds: readonly Hold[] = NONE;
@@ -55,7 +56,9 @@ export class SleepManager extends Timed implements Sleep, HoldRegistry {
   ) {
     super();
     const saved = kernel.lastExit === "sleep" ? kernel.retained.saved.sleep : undefined;
-    this.idleSinceMicros = saved?.[0] ?? kernel.clock.nowMicros();
+    const sleptMicros = wake.atMicros - (kernel.retained.saved.nowMicros ?? 0);
+    this.restless = wake.sources.length > 0 && sleptMicros < breakEvenMicros(kernel.board.sleep);
+    this.idleSinceMicros = saved && !this.restless ? saved[0] : kernel.clock.nowMicros();
     this.rechecks = saved?.[1] ?? 0;
     kernel.retained.savers.push(this);
   }
@@ -131,6 +134,12 @@ export class SleepManager extends Timed implements Sleep, HoldRegistry {
     this.reconsider();
   }
 
+  /** A person has been using the device until now. */
+  restartBreakEven(): void {
+    this.idleSinceMicros = this.kernel.clock.nowMicros();
+    this.restless = false;
+  }
+
   setOff(off: boolean): void {
     if (off === this.off) return;
     this.shutdownMicros = off ? this.kernel.clock.nowMicros() + SHUTDOWN_GRACE_MICROS : Infinity;
@@ -161,12 +170,20 @@ export class SleepManager extends Timed implements Sleep, HoldRegistry {
 
     const request = new WakeRequest(this.off);
     for (const sleeper of this.sleepers) sleeper.prepareSleep(request);
+    const { notBeforeMicros } = request;
+    if (notBeforeMicros > nowMicros) return this.wait("interrupts", "a line is back from a storm", notBeforeMicros);
     const untilWakeMicros = request.dueMicros - nowMicros;
     const allowed = this.holds.every(allowsDeepSleep) ? "deep-sleep" : "light-sleep";
-    const outlook = { allowed, untilWakeMicros, idleForMicros: nowMicros - this.idleSinceMicros } as const;
+    const outlook = {
+      allowed,
+      untilWakeMicros,
+      idleForMicros: nowMicros - this.idleSinceMicros,
+      restless: this.restless,
+    } as const;
     if (this.off || chooseDepth(outlook, board.sleep) === "deep-sleep") this.sleepDeeply(request, untilWakeMicros);
     else if (!board.sleep.deep) this.wait("board", "does not allow deep sleep", Infinity);
-    else if (untilWakeMicros < Infinity) this.wait("next alarm", "is too near to pay for a boot", Infinity);
+    else if (untilWakeMicros < breakEvenMicros(board.sleep))
+      this.wait("next alarm", "is too near to pay for a boot", Infinity);
     else {
       const payingMicros = allowed === "deep-sleep" ? this.idleSinceMicros + breakEvenMicros(board.sleep) : Infinity;
       this.wait("break-even", "deep sleep would not yet pay for a boot", payingMicros);

@@ -15,6 +15,8 @@ export class WakeRequest {
   readonly holds: number[] = [];
   /** The first time that the firmware must be running again. */
   dueMicros = Infinity;
+  /** The sleep should not begin before this. */
+  notBeforeMicros = 0;
   /** How long the chip may go without looking at something that cannot wake it. */
   recheckWithinMicros = Infinity;
 

@@ -1,0 +1,400 @@
+import assert from "node:assert/strict";
+import { assertNear, entries, events, NO_TIMEOUTS, pin, powerUp, SECOND, throwsCode, values, wait } from "../rig.js";
+
+const RAIL = { pin: 38, settleTime: "50ms", externalPull: { to: "down", resistance: "100k" } };
+const SENSOR = { timeouts: NO_TIMEOUTS, rails: { vcc: RAIL }, devices: { sensor: { rail: "vcc", onDemand: true } } };
+
+async function withDevice(name, board, makeDriver = (_system) => ({})) {
+  const sim = await powerUp(board, (system) => system.devices.get(name).attach(makeDriver(system)));
+  return { sim, device: sim.system.devices.get(name) };
+}
+
+describe("acquiring a device", () => {
+  it("waits for the rail, and sets the driver up again after each loss of power", async () => {
+    const log = [];
+    const note = (what) => () => void log.push([what, sim.nowMicros]);
+    const { sim, device } = await withDevice("sensor", SENSOR, () => ({
+      setUp: note("set up"),
+      powerLost: note("lost"),
+    }));
+    await sim.do(wait("4s"));
+    const hold = await sim.call(() => device.acquire("test"));
+    assert.deepEqual(device.status()[0], {
+      component: "main",
+      level: "on",
+      value: 1,
+      state: "D0",
+      busy: 1,
+      target: "on",
+      rule: "hold",
+      owner: "test",
+    });
+    await sim.call(() => hold.close());
+    await sim.do(wait(`${60 * SECOND - sim.nowMicros}us`));
+    await sim.call(() => device.acquire("test"));
+    assert.deepEqual(
+      log.map(([what]) => what),
+      ["set up", "lost", "set up"],
+    );
+    assertNear(log[0][1], 5_053_000, 3000);
+    assertNear(log[2][1], 60_053_000, 3000);
+  });
+
+  it("counts holds, and a stray release is reported and harmless", async () => {
+    const { sim, device } = await withDevice("sensor", SENSOR);
+    const holds = await sim.call(() => Promise.all([device.acquire("a"), device.acquire("b")]));
+    await sim.call(() => (holds[0].close(), holds[0].close(), device.idle()));
+    await sim.do(wait("1s"), { expect: { rails: { vcc: "on" }, errors: 1, error: "is not busy" } });
+    await sim.call(() => holds[1].close());
+    await sim.do(wait("1min"));
+    assert.deepEqual(values(sim, "rail"), ["on", "off"]);
+    await sim.call(() => device.acquire("c"));
+    await sim.do({ expect: { rails: { vcc: "on" }, devices: { sensor: "on" } } });
+  });
+
+  it("stays up for the delay, which a new hold calls off", async () => {
+    const { sim, device } = await withDevice("sensor", SENSOR);
+    const use = () => sim.call(() => device.use("test", () => 7, { powerDownDelayMillis: 2000 }));
+    assert.equal(await use(), 7);
+    await sim.do(wait("1.5s"));
+    await use();
+    await sim.do(wait("1.5s"), { expect: { rails: { vcc: "on" } } }, wait("1s"));
+    assert.deepEqual(values(sim, "rail"), ["on", "off"]);
+  });
+
+  it("releases when scoped work throws", async () => {
+    const { sim, device } = await withDevice("sensor", SENSOR);
+    await assert.rejects(
+      sim.call(() => device.use("test", () => assert.fail("broken"))),
+      /broken/,
+    );
+    await sim.do(wait("10ms"), { expect: { rails: { vcc: "off" } } });
+  });
+
+  it("lets a slow suspend end before it resumes, on a rail that stays on", async () => {
+    const levels = [];
+    const setLevel =
+      (sleep) =>
+      ({ level }) => (levels.push(level), level === "off" ? sleep.delay("driver", 2000) : undefined);
+    const { sim, device } = await withDevice("sensor", SENSOR, ({ sleep }) => ({ setLevel: setLevel(sleep) }));
+    await sim.call(() => device.use("first", () => {}));
+    await sim.do(wait("1s"));
+    const asked = sim.nowMicros;
+    await sim.call(() => device.acquire("second"));
+    assertNear(sim.nowMicros - asked, SECOND, 10_000);
+    await sim.do(wait("10s"));
+    assert.deepEqual([levels, values(sim, "rail")], [["on", "off", "on"], ["on"]]);
+  });
+
+  for (const [fail, code] of [
+    ["next", "driver-failed"],
+    ["refuse", "refused"],
+    ["hang", "timeout"],
+  ]) {
+    it(`rolls back completely when the driver's fault is "${fail}"`, async () => {
+      const { sim, device } = await withDevice("sensor", SENSOR);
+      await sim.do({ fault: { device: "sensor", fail } });
+      await assert.rejects(
+        sim.call(() => device.acquire("test")),
+        { code, message: /sensor/ },
+      );
+      await sim.do({ fault: { device: "sensor", fail: "none" } }, wait("1min"), {
+        expect: { rails: { vcc: "off" }, errors: 1 },
+      });
+      assert.deepEqual(
+        [device.status()[0].busy, sim.system.sleep.whyAwake().map(({ owner }) => owner)],
+        [0, ["state on"]],
+      );
+      await sim.call(() => device.acquire("test"));
+      assert.deepEqual(events(sim, "rail", "device"), ["vcc on", "vcc off", "vcc on", "sensor on"]);
+    });
+  }
+
+  it("takes back a demand that failed", async () => {
+    const { sim, device } = await withDevice("sensor", SENSOR);
+    await sim.do({ fault: { device: "sensor", fail: "next" } });
+    assert.equal(await sim.call(() => device.raise("on")), false);
+    await sim.do(wait("1min"));
+    assert.deepEqual(events(sim, "rail", "device"), ["vcc on", "vcc off"]);
+  });
+
+  it("tries again by itself for a level that the system state wants", async () => {
+    const { sim } = await withDevice("lamp", { devices: { lamp: {} } });
+    await sim.do({ press: "power" }, { fault: { device: "lamp", fail: "next" } }, wait("1s"), { press: "power" });
+    await sim.do({ expect: { devices: { lamp: "off" } } }, wait("2s"), { expect: { devices: { lamp: "on" } } });
+  });
+
+  it("lets work in hand finish before `off`, up to a limit, and refuses new work", async () => {
+    const { sim, device } = await withDevice("sensor", SENSOR);
+    await sim.call(() => device.acquire("forgetful"));
+    await sim.call(({ policy }) => policy.request("off"));
+    await assert.rejects(
+      sim.call(() => device.acquire("late")),
+      { code: "refused" },
+    );
+    await sim.do(wait("1s"), { expect: { rails: { vcc: "on" } } }, wait("2s"), {
+      expect: { rails: { vcc: "off" }, cpu: "deep-sleep" },
+    });
+    assert.deepEqual(events(sim, "hold"), ["forgetful expired"]);
+  });
+
+  it("names the device and the choices for a bad argument", async () => {
+    const { sim, device } = await withDevice("sensor", SENSOR);
+    await sim.call(({ devices }) => {
+      throwsCode(() => devices.get("sensr"), "not-found", /"sensr" \(known: sensor\)/);
+      throwsCode(() => device.raise("high"), "invalid-argument", /sensor has no level high \(known: off, on/);
+      throwsCode(() => device.busy("motor"), "not-found", /sensor has no component motor/);
+      throwsCode(() => device.acquire(""), "invalid-argument", /needs a name/);
+      throwsCode(() => device.i2c, "invalid-state", /acquire it first/);
+    });
+  });
+});
+
+describe("components", () => {
+  const levels = ["off", { name: "slow", idleTime: "20s" }, { name: "fast", idleTime: "10s" }];
+  const DISK = {
+    timeouts: NO_TIMEOUTS,
+    devices: {
+      disk: {
+        components: [
+          { name: "motor", levels },
+          { name: "logic", levels: ["off", "on"] },
+        ],
+      },
+    },
+  };
+
+  it("steps down one level at each threshold, with one wake for each", async () => {
+    const { sim } = await withDevice("disk", DISK);
+    await sim.do(wait("10min"), { expect: { wakes: "<= 3" } });
+    const steps = entries(sim, "device", "disk.motor").map(({ value, atMicros }) => [
+      value,
+      Math.round(atMicros / SECOND),
+    ]);
+    assert.deepEqual(steps, [
+      ["fast", 0],
+      ["slow", 10],
+      ["off", 30],
+    ]);
+    assert.equal(sim.system.devices.get("disk").status()[0].rule, "idle");
+  });
+
+  it("does not step down while busy, and counts from the last idle", async () => {
+    const { sim, device } = await withDevice("disk", DISK);
+    await sim.call(() => (device.busy("motor"), device.busy("motor"), device.idle("motor")));
+    await sim.do(wait("1min"));
+    await sim.call(() => device.idle(0));
+    await sim.do(wait("9s"));
+    assert.equal(device.level, "fast");
+    await sim.do(wait("2s"));
+    assert.equal(device.level, "slow");
+  });
+
+  it("records a level that the device reached by itself, from an interrupt and during a transition", async () => {
+    const driven = [];
+    const board = { ...DISK, interrupts: { line: { pin: 7, trigger: "rising" } } };
+    const { sim, device } = await withDevice("disk", board, ({ sleep, interrupts }) => {
+      interrupts.attach({ name: "line", onInterrupt: () => device.reportLevel("off", "motor") });
+      return { setLevel: ({ component, level }) => (driven.push(`${component} ${level}`), sleep.delay("driver", 100)) };
+    });
+    await sim.call(() => void device.lower("off", "logic"));
+    await sim.do(wait("50ms"), pin("line", 1), wait("1s"));
+    assert.deepEqual(driven, ["motor fast", "logic on", "logic off"]);
+    assert.equal(device.powered, false);
+  });
+
+  it("lets a driver call back into the framework", async () => {
+    const { sim, device } = await withDevice("disk", DISK, ({ devices }) => ({
+      setLevel({ component, level }) {
+        const disk = devices.get("disk");
+        disk.reportLevel(level, component);
+        if (component === "motor") void disk.request(level === "off" ? "off" : "on", "logic");
+      },
+    }));
+    await sim.do(wait("1min"), { expect: { errors: 0 } });
+    assert.equal(device.powered, false);
+    assert.equal(await sim.call(() => device.raise("slow", "motor")), true);
+    assert.deepEqual(
+      device.status().map(({ level }) => level),
+      ["slow", "on"],
+    );
+  });
+
+  it("powers a component that has no off level, until the system is off", async () => {
+    const board = {
+      rails: { vcc: RAIL },
+      devices: { clock: { rail: "vcc", components: ["NAME=Core", "1=Slow", "2=Fast"] } },
+    };
+    const { sim } = await withDevice("clock", board);
+    await sim.do({ press: "power" }, wait("5min"), {
+      expect: { cpu: "deep-sleep", rails: { vcc: "on" }, devices: { clock: "Slow" } },
+    });
+    await sim.do({ press: "power" }, wait("1s"), { press: { key: "power", for: "3s" } }, wait("1s"), {
+      expect: { rails: { vcc: "off" }, errors: 0 },
+    });
+  });
+});
+
+describe("dependencies", () => {
+  const off = { onDemand: true };
+  const TREE = {
+    timeouts: NO_TIMEOUTS,
+    rails: { main: RAIL, sub: { ...RAIL, pin: 39, rail: "main" } },
+    devices: { leaf: { ...off, parent: "hub", rail: "sub" }, hub: { ...off, rail: "main" } },
+  };
+
+  it("raises supplies first and lowers them last", async () => {
+    const { sim, device } = await withDevice("leaf", TREE);
+    await sim.call(({ devices }) =>
+      device.use("test", () => assert.equal(devices.get("hub").status()[0].owner, "leaf")),
+    );
+    await sim.do(wait("1s"));
+    const order = events(sim, "rail", "device");
+    assert.deepEqual(
+      [order[0], order[3], order[4], order[7], order.length],
+      ["main on", "leaf on", "leaf off", "main off", 8],
+    );
+  });
+
+  it("fails a request whose parent fails, and leaves every rail off", async () => {
+    const { sim, device } = await withDevice("leaf", TREE);
+    await sim.do({ fault: { device: "hub", fail: "always" } });
+    await assert.rejects(
+      sim.call(() => device.acquire("test")),
+      /hub/,
+    );
+    await sim.do(wait("1min"), { expect: { rails: { main: "off", sub: "off" }, errors: 1 } });
+  });
+
+  it("has a keeper raise its dependent before it answers, and never the reverse", async () => {
+    const board = {
+      timeouts: NO_TIMEOUTS,
+      rails: { vcc: RAIL },
+      devices: { screen: off, touch: { ...off, rail: "vcc", keptUpBy: ["screen"] } },
+    };
+    const { sim, device } = await withDevice("screen", board);
+    const touch = sim.system.devices.get("touch");
+    await sim.call(() => touch.use("test", () => assert.equal(device.powered, false)));
+    await sim.do(wait("1s"));
+    const status = await sim.call(() => device.use("test", () => touch.status()[0]));
+    assert.deepEqual([status.level, status.rule, status.owner], ["on", "kept-up", "screen"]);
+    await sim.do(wait("1s"), { expect: { rails: { vcc: "off" } } });
+  });
+
+  it("refuses a cycle with its path", async () => {
+    const devices = { a: { parent: "b" }, b: { parent: "c" }, c: { keptUpBy: ["b"] } };
+    await assert.doesNotReject(powerUp({ devices }));
+    await assert.rejects(
+      powerUp({ devices: { ...devices, a: { parent: "b", keptUpBy: ["c"] } } }),
+      /a.*b.*c.*a|b.*c.*a.*b|c.*a.*b.*c/,
+    );
+  });
+
+  it("does work for a request that does not grow with the board", async () => {
+    const readsWith = async (count) => {
+      const devices = Object.fromEntries(
+        Array.from({ length: count }, (_, at) => [`d${at}`, { rail: "vcc", onDemand: at === 0 }]),
+      );
+      const sim = await powerUp({ timeouts: NO_TIMEOUTS, rails: { vcc: RAIL }, devices });
+      const [device, ...others] = sim.system.devices.all;
+      let reads = 0;
+      for (const other of others) {
+        for (const [key, value] of Object.entries(other))
+          Object.defineProperty(other, key, { get: () => (reads++, value) });
+      }
+      await sim.call(() => device.use("test", () => {}));
+      await sim.do(wait("1s"));
+      assert.deepEqual(values(sim, "device", "d0"), ["on", "off"]);
+      return reads;
+    };
+    assert.equal(await readsWith(200), await readsWith(3));
+  });
+});
+
+describe("rails and buses", () => {
+  it("keeps the minimum off time, at either polarity", async () => {
+    const vcc = { pin: 38, activeLevel: 0, minOffTime: "700ms", externalPull: { to: "up", resistance: "100k" } };
+    const { sim, device } = await withDevice("sensor", { ...SENSOR, rails: { vcc } });
+    for (let cycle = 0; cycle < 2; cycle++) {
+      await sim.call(({ sleep }) => device.use("test", () => sleep.delay("test", 10)));
+      await sim.do(wait("10ms"), { expect: { pins: { GPIO38: 1 } } });
+    }
+    const [, off, on] = entries(sim, "rail");
+    assertNear(on.atMicros - off.atMicros, 702_000, 2000);
+  });
+
+  it("parks a shared signal pin only when the last of its devices is off", async () => {
+    const user = { rail: "vcc", onDemand: true, signalPins: [10] };
+    const sim = await powerUp({ ...SENSOR, devices: { a: user, b: user } });
+    const holds = await sim.call(({ devices }) => Promise.all(devices.all.map((device) => device.acquire("test"))));
+    await sim.call(({ pins }) => (pins.output(10, 1), holds[0].close()));
+    await sim.do(wait("1s"), { expect: { pins: { GPIO10: 1 } } });
+    await sim.call(() => holds[1].close());
+    await sim.do(wait("1s"), { expect: { pins: { GPIO10: 0 }, rails: { vcc: "off" } } });
+  });
+
+  it("idles the chip's bus at the highest figure, and says who keeps it fast", async () => {
+    const sim = await powerUp({ timeouts: NO_TIMEOUTS, devices: { a: { bus: "apb" }, b: { bus: "apb" } } });
+    const { devices } = sim.system;
+    const heard = [];
+    await sim.call(() => devices.bus("apb").subscribe("test", (clock) => heard.push(clock)));
+    const report = async (name, clock) => {
+      await sim.call(() => devices.get(name).reportIdleClock(clock));
+      await sim.do(wait("1s"));
+      return [devices.bus("apb").keptFastBy, sim.snapshot().cpu];
+    };
+    assert.deepEqual(await report("a", 4000), ["b", "idle"]);
+    assert.deepEqual(await report("b", 1000), ["a", "idle"]);
+    assert.deepEqual(await report("a", "any"), ["b", "idle"]);
+    assert.deepEqual(await report("b", "any"), [undefined, "light-sleep"]);
+    assert.deepEqual(heard, [4000, 1000, "any"]);
+    assert.deepEqual(
+      Object.keys(sim.report().energy.byConsumer)
+        .filter((name) => name.startsWith("cpu idle"))
+        .sort(),
+      ["cpu idle 40 MHz", "cpu idle 80 MHz"],
+    );
+  });
+});
+
+describe("the cycle budget", () => {
+  // 30% of 12,167 in the first year is ten cycles a day.
+  const board = (more = {}) => ({
+    ...SENSOR,
+    devices: { sensor: { rail: "vcc", onDemand: true, lifetimeCycles: 12_167, ...more } },
+  });
+  const cycle = async (sim, times) => {
+    for (let count = 0; count < times; count++) {
+      await sim.call(({ devices }) => devices.get("sensor").use("test", () => {}));
+      await sim.do(wait("1s"));
+    }
+  };
+  const powerOffs = (sim) => values(sim, "device").filter((level) => level === "off").length;
+
+  it("budgets by running time when there is no date, and powers off once that allows", async () => {
+    const sim = await powerUp(board());
+    await cycle(sim, 15);
+    assert.equal(powerOffs(sim), 10);
+    await sim.do(wait("23h"), { expect: { rails: { vcc: "on" } } }, wait("2h"), {
+      expect: { rails: { vcc: "off" }, flashWrites: 1 },
+    });
+  });
+
+  it("budgets by the service date when the clock is set", async () => {
+    const sim = await powerUp(board({ serviceDate: "202500" }), undefined, { date: "2025-01-02T12:00:00Z" });
+    await cycle(sim, 25);
+    assert.equal(powerOffs(sim), 20);
+  });
+
+  it("keeps the exact count through a reboot, never understates it after a power cut, and yields to `suspend`", async () => {
+    const sim = await powerUp(board());
+    await cycle(sim, 6);
+    await sim.call(({ policy }) => policy.request("reboot"));
+    await sim.do(wait("1s"));
+    await cycle(sim, 6);
+    assert.equal(powerOffs(sim), 10);
+    await sim.do({ press: "power" }, { expect: { rails: { vcc: "off" } } }, { "power-cut": "1s" }, wait("1s"));
+    await cycle(sim, 1);
+    await sim.do({ expect: { rails: { vcc: "on" } } });
+  });
+});
