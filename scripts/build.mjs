@@ -1,8 +1,8 @@
 // Builds dist/ afresh, file for file, so the entry points and the command share one copy of each class.
 import { execFileSync } from "node:child_process";
-import { chmodSync, readdirSync, rmSync } from "node:fs";
+import { chmodSync, mkdirSync, readdirSync, rmSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
-import { join } from "node:path";
+import { join, resolve } from "node:path";
 import { build } from "esbuild";
 
 /** Moddable compiles hal/esp32 from its source, and the page is bundled for the browser. */
@@ -22,6 +22,11 @@ await build({
   tsconfig: "tsconfig.json",
 });
 chmodSync("dist/host-sim/cli/main.js", 0o755);
+
+const { buildAssets } = await import("../dist/host-sim/serve/assets.js");
+mkdirSync("dist/host-sim/page");
+for (const [name, content] of await buildAssets(resolve("host-sim/page")))
+  writeFileSync(join("dist/host-sim/page", name), content);
 
 if (!process.argv.includes("--no-types")) {
   const tsc = createRequire(import.meta.url).resolve("typescript/bin/tsc");

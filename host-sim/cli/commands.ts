@@ -45,6 +45,10 @@ function addCommands(program: Command, terminal: Terminal, finish: (status: numb
     .option("--runs <n>", "how many sequences to try", wholeNumber(1, 1_000_000_000), 1000)
     .action(async (options) => finish(await (await import("./explore.js")).explore(options, terminal)));
 
+  inProject("serve", "play with the simulated board in a browser")
+    .option("--port <n>", "the port on 127.0.0.1, or 0 for any that is free", wholeNumber(0, 65_535), 8419)
+    .action(async (options) => finish(await (await import("./serve.js")).serve(options, terminal)));
+
   program
     .command("init")
     .description("make a new project")

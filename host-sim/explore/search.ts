@@ -3,7 +3,7 @@ import fc from "fast-check";
 import { COMMANDS } from "../../firmware/console/commands.js";
 import { ALL_PARTS } from "../../firmware/parts/all.js";
 import { Simulation, type Host, type Project } from "../core/index.js";
-import { restLevels } from "../record/rest-levels.js";
+import { restLevels } from "../record/lines.js";
 import type { Recording } from "../record/scenario-text.js";
 import type { Finding } from "./finding.js";
 import { Liveness } from "./liveness.js";

@@ -2,6 +2,7 @@
 import fc, { type Arbitrary } from "fast-check";
 import type { Board } from "../../firmware/board.js";
 import { scenarioNames, type BoardModel } from "../core/index.js";
+import { movableLines } from "../record/lines.js";
 import type { Stimulus } from "../record/recorder.js";
 import type { Recording } from "../record/scenario-text.js";
 
@@ -93,14 +94,21 @@ function holdTimes({ policy, sleep, buttons, keypad }: Board): Arbitrary<number>
   );
 }
 
-function cellMillivolts({ battery }: Board): Arbitrary<number> {
+function cellMillivolts({ board: { battery, cpu, sleep }, cell }: BoardModel): Arbitrary<number> {
   const thresholds = battery
     ? [battery.recoveredMillivolts, battery.lowMillivolts, battery.criticalMillivolts]
     : [3300];
   const near = fc
     .tuple(fc.constantFrom(...thresholds), fc.integer({ min: -12, max: 12 }))
     .map(([threshold, steps]) => Math.max(0, threshold + 10 * steps));
-  return weighted([3, fc.constant(4000)], [5, near], [2, fc.integer({ min: 250, max: 420 }).map((tens) => 10 * tens)]);
+  // Just above the brown-out level the chip's own current resets it before any script can act, so a cell there is flat.
+  const chipMicroamps = Math.max(sleep.bootMicroamps, ...cpu.clocks.map((clock) => clock.activeMicroamps));
+  const usableMillivolts = cell.brownOutMillivolts + (2 * chipMicroamps * cell.resistanceOhms) / 1000;
+  const flatMillivolts = Math.max(0, cell.brownOutMillivolts - 100);
+  const any = fc.integer({ min: 250, max: 420 }).map((tens) => 10 * tens);
+  return weighted([3, fc.constant(4000)], [5, near], [2, any]).map((millivolts) =>
+    millivolts < usableMillivolts ? flatMillivolts : millivolts,
+  );
 }
 
 function actions(model: BoardModel, consoleLines: readonly string[]): Arbitrary<Move["action"]> {
@@ -109,15 +117,11 @@ function actions(model: BoardModel, consoleLines: readonly string[]): Arbitrary<
   const oneOf = (list: readonly string[]): Arbitrary<string> | false => list.length > 0 && fc.constantFrom(...list);
   const buttons = board.buttons.map(({ name }) => name);
   const usb = board.switches.filter(({ role }) => role === "usb").map(({ name }) => name);
-  const expanders = board.devices.filter(({ part }) => part === "mcp23017").map(({ name }) => `${name}.`);
-  const wires = [...board.switches, ...board.interrupts]
-    .map(({ name }) => name)
-    .filter((name) => !board.devices.some((device) => device.name === name && device.part))
-    .concat(names.pins.filter((name) => expanders.some((prefix) => name.startsWith(prefix))));
+  const lines = movableLines(model);
 
   const key = names.keys.length > 0 && weighted([2, oneOf(buttons)], [3, oneOf(names.keys)]);
-  const line = oneOf(wires.filter((name) => !usb.includes(name)));
-  const pulsed = oneOf([...wires, ...buttons]);
+  const line = oneOf(lines);
+  const pulsed = oneOf([...lines, ...usb, ...buttons]);
   const device = oneOf(names.devices);
   const command = oneOf(consoleLines);
   const bounceMicros = weighted<number | undefined>([3, fc.constant(undefined)], [2, micros(10, 40 * MS)]);
@@ -134,7 +138,7 @@ function actions(model: BoardModel, consoleLines: readonly string[]): Arbitrary<
         count,
       }));
   const battery = {
-    millivolts: cellMillivolts(board),
+    millivolts: cellMillivolts(model),
     noiseMillivolts: fc.constantFrom(undefined, 0, 40, 150),
     failedReads: fc.constantFrom(undefined, undefined, 3, 30),
   };
@@ -168,7 +172,7 @@ export function sequences(model: BoardModel, consoleLines: readonly string[]): A
     }),
     start: record<Sequence["start"]>({
       supply: usually(fc.constant("usb" as const)),
-      batteryMillivolts: usually(cellMillivolts(model.board)),
+      batteryMillivolts: usually(cellMillivolts(model)),
       startTicks: usually(beforeTicksWrap.map(([wrap, millis]) => wrap - millis)),
       seed: fc.integer({ min: 1, max: 9999 }),
     }),
