@@ -53,6 +53,8 @@ function halManifest(files: readonly string[]): object {
     build: { IO: "$(MODDABLE)/modules/io", SDKCONFIGPATH: "./sdkconfig" },
     include: MODDABLE_IO.map((name) => `$(IO)/${name}/manifest.json`),
     defines: { xs: { abortHook: 1 } },
+    // mcconfig starts a tsc for each module, and each would check all of the SDK's typings again.
+    typescript: { tsconfig: { compilerOptions: { skipLibCheck: true } } },
     modules: { "*": "./native/*", ...modules },
     preload,
     platforms: {

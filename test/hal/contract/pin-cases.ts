@@ -102,6 +102,21 @@ export const PIN_CASES: Cases = {
     same([log.length, log.at(-1)], [EDGES_IN_RING + 1, "last!1"]);
   },
 
+  async "edges keep their order as the ring goes round, whatever is dropped from it"(rig) {
+    const { outside, second } = WIRING[rig.chip];
+    const recorder = new Recorder();
+    await rig.call((hal) => watchLow(hal, outside, recorder));
+    for (let round = 0; round < EDGES_IN_RING; round++) {
+      await rig.call((hal) => {
+        watchLow(hal, second, new Recorder(recorder.log, "dropped"));
+        for (const level of alternating(6)) for (const pin of [second, outside]) pullTo(hal, pin, level);
+        hal.pins.unwatch(second);
+      });
+      await rig.run(5 * MILLISECOND);
+      same(recorder.log.splice(0).join(""), "101010");
+    }
+  },
+
   async "an edge during a delivery waits for the next"(rig) {
     const { outside } = WIRING[rig.chip];
     const log: string[] = [];

@@ -219,6 +219,15 @@ export const HAZARD_CASES: Cases<Esp32Rig> = {
     same(heard, `${"x".repeat(256)}y`);
   },
 
+  "a duty is scaled to the PWM's resolution"({ board, hal, chip }) {
+    const { digital } = WIRING[chip];
+    const pwm = board.call(() => hal.io.openPwm(digital, 1000));
+    for (const duty of [0, 0.25, 1]) {
+      pwm.write(duty);
+      within(board.duties.get(digital) ?? NaN, duty - 0.001, Math.min(1, duty + 0.001));
+    }
+  },
+
   "each reset has its name, and the date and a failed conversion are passed on"(rig) {
     const { board } = rig;
     for (const reason of ["panic", "watchdog", "brownout", "other"] as const) {
