@@ -1,5 +1,6 @@
 /** Loads the project, starts its worker, and draws each frame that the worker sends. */
 import { formatProblem, type Problem } from "../input/problems.js";
+import { plural } from "../output/format.js";
 import type { ProjectBundle } from "../project/instantiate.js";
 import type { Build } from "../serve/build.js";
 import type { Reply, Request } from "./protocol.js";
@@ -20,7 +21,11 @@ function showProblems(problems: readonly Problem[]): void {
   const stops = problems.some(({ severity }) => severity === "error");
   byId("problems").hidden = problems.length === 0;
   byId("problems").className = stops ? "notice bad" : "notice";
-  show(byId("problems-title"), stops ? "The project cannot run. Save a fix and this page reloads." : "Warnings");
+  byId<HTMLDetailsElement>("problems").open = stops;
+  const title = stops
+    ? "The project cannot run. Save a fix and this page reloads."
+    : plural(problems.length, "warning");
+  show(byId("problems-title"), title);
   byId("problem-list").replaceChildren(...problems.map((problem) => element("li", {}, formatProblem(problem))));
   byId("instrument").hidden = byId("transport").hidden = stops;
 }

@@ -6,7 +6,7 @@ import type { ProjectBundle } from "../project/instantiate.js";
 import type { Stimulus } from "../record/recorder.js";
 
 /** The lengths of time that the chart can show. */
-export const SPANS_MICROS = [60e6, 1800e6, 6 * 3600e6, 7 * 86_400e6] as const;
+export const SPANS_MICROS = [60e6, 600e6, 3600e6, 6 * 3600e6, 86_400e6, 7 * 86_400e6] as const;
 
 export type Command =
   | { readonly type: "apply"; readonly stimulus: Stimulus }

@@ -9,7 +9,8 @@ const LEAST_MICROAMPS = 1;
 const MOST_MICROAMPS = 1e5;
 /** Left to itself the chart shows at least this much real time. */
 const SHOWN_REAL_MICROS = 15e6;
-const TICK_MICROS = [10, 20, 30, 300, 600, 900, 3600, 7200, 10_800, 86_400, 172_800].map((seconds) => seconds * 1e6);
+const TICK_MINUTES = [1 / 6, 1 / 3, 0.5, 1, 2, 5, 10, 30, 60, 120, 360, 720, 1440, 2880];
+const TICK_MICROS = TICK_MINUTES.map((minutes) => Math.round(minutes * 60e6));
 
 const colour = (name: string) => (): string => getComputedStyle(document.body).getPropertyValue(`--${name}`);
 const current = (microamps: number | null): string =>
@@ -19,7 +20,7 @@ const ago = (micros: number | null): string => (micros === null ? "" : micros ? 
 export class Chart {
   private readonly plot: uPlot;
   private readonly span = byId<HTMLSelectElement>("span");
-  private shown = "";
+  private nowMicros = 0;
   private shownSpanMicros: number = SPANS_MICROS[0];
 
   constructor() {
@@ -40,7 +41,7 @@ export class Chart {
         y: { distr: 3, range: (_plot, _min, max) => [LEAST_MICROAMPS, 2 * Math.max(MOST_MICROAMPS, max ?? 0)] },
       },
       axes: [
-        { ...axis, size: 28, space: 60, incrs: TICK_MICROS, values: (_plot, splits) => splits.map(ago) },
+        { ...axis, size: 28, gap: 10, space: 60, incrs: TICK_MICROS, values: (_plot, splits) => splits.map(ago) },
         { ...axis, size: 60, splits: decades, filter: (_plot, all) => all, values: (_plot, all) => all.map(current) },
       ],
       series: [
@@ -58,14 +59,15 @@ export class Chart {
   }
 
   spanMicros(speed: number): number {
-    const fitting = SPANS_MICROS.find((micros) => micros >= speed * SHOWN_REAL_MICROS);
+    const fitting = SPANS_MICROS.find((micros) => micros >= Math.min(speed * SHOWN_REAL_MICROS, this.nowMicros));
     return Number(this.span.value) || (fitting ?? SPANS_MICROS[SPANS_MICROS.length - 1]);
   }
 
   draw({ spanMicros, atMicros, meanMicroamps, peakMicroamps }: Plot, nowMicros: number): void {
-    const shown = `${spanMicros} ${nowMicros}`;
-    if (shown === this.shown || atMicros.length === 0) return;
-    [this.shown, this.shownSpanMicros] = [shown, spanMicros];
+    // A run that is younger than the span fills the width.
+    const shownSpanMicros = Math.max(SPANS_MICROS[0], Math.min(spanMicros, nowMicros));
+    if (atMicros.length === 0 || (nowMicros === this.nowMicros && shownSpanMicros === this.shownSpanMicros)) return;
+    [this.nowMicros, this.shownSpanMicros] = [nowMicros, shownSpanMicros];
     // The last interval is drawn up to now.
     const heights = (values: readonly number[]): number[] =>
       [...values, values[values.length - 1]].map((microamps) => Math.max(microamps, LEAST_MICROAMPS));
