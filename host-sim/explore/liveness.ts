@@ -12,6 +12,8 @@ import type { Trial } from "./trial.js";
 const PATIENCE_MICROS = 3600e6;
 /** Allowed for an answer to the button, beyond the boot and the debounce. */
 const ANSWER_MICROS = 200_000;
+/** From the end of a boot until the firmware has read its buttons. */
+const FIRST_LOOK_MICROS = 30_000;
 /** For bounce, debouncing and the storm guard to finish with earlier input. */
 const QUIET_MICROS = 2_000_000;
 const BATTERY_RECOVERY_MICROS = 60e6;
@@ -127,8 +129,11 @@ export class Liveness {
     return this.hasPolicy ? this.trial.board.buttons.find(({ role }) => role === "power") : undefined;
   }
 
-  /** A hold is long enough to switch on from `off`, even across a boot that something else began. */
-  private async pressButton(forMicros: number | "hold"): Promise<void> {
+  /**
+   * A hold is long enough to switch on from `off`, even across a boot that something else began.
+   * Resolves to how long the press outlasted its debounce.
+   */
+  private async pressButton(forMicros: number | "hold"): Promise<number> {
     const { trial } = this;
     const { name, debounceMicros } = this.powerButton as ButtonConfig;
     const { sleep, policy } = trial.board;
@@ -138,6 +143,7 @@ export class Liveness {
         : Math.min(forMicros, policy.holdForOffMicros / 2);
     await trial.press({ keys: [name], apartMicros: 0, forMicros: heldMicros + debounceMicros });
     await trial.recorder.wait(sleep.bootMicros + debounceMicros + ANSWER_MICROS);
+    return heldMicros;
   }
 
   private async tryButton(forMicros: number): Promise<Finding | undefined> {
@@ -147,18 +153,19 @@ export class Liveness {
     await trial.wait(PATIENCE_MICROS, () => !trial.storming.has(powerButton.name));
     const { state: before, nowMicros: pressedMicros } = trial;
     const states: TraceEntry[] = [];
-    const boots = [trial.latest.get("boot")];
-    trial.listener = (entry) => (entry.kind === "state" ? states : entry.kind === "boot" ? boots : []).push(entry);
-    await this.pressButton(before === "off" ? "hold" : forMicros);
+    const earlierBoot = trial.latest.get("boot");
+    let wasReset = false;
+    trial.listener = (entry) => {
+      if (entry.kind === "state") states.push(entry);
+      wasReset ||= entry.kind === "boot" && entry.name !== "deep-sleep";
+    };
+    const heldMicros = await this.pressButton(before === "off" ? "hold" : forMicros);
     trial.listener = undefined;
 
-    // Nothing can hear a press that is over before the end of a boot that something else began.
-    const hides = (boot: TraceEntry | undefined): boolean =>
-      boot !== undefined &&
-      boot.atMicros + trial.board.sleep.bootMicros + ANSWER_MICROS > pressedMicros &&
-      (boot.name !== "deep-sleep" || boot === boots[0] || boot.atMicros > Math.ceil(pressedMicros));
-    if (trial.state === "" || boots.some((boot) => hides(boot) && (before !== "off" || boot?.name !== "deep-sleep")))
-      return undefined;
+    // A boot that something else began hears only a press that outlasts it, and after a reset not even that.
+    const hearsMicros = (earlierBoot?.atMicros ?? 0) + trial.board.sleep.bootMicros + FIRST_LOOK_MICROS;
+    const outlasts = earlierBoot?.name === "deep-sleep" && pressedMicros + heldMicros > hearsMicros;
+    if (wasReset || trial.state === "" || (pressedMicros < hearsMicros && !outlasts)) return undefined;
 
     const wasDown = DOWN_STATES.includes(before);
     // A state that is left in the instant of entering it switches nothing on.

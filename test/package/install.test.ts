@@ -22,6 +22,20 @@ if (typeof pm_trans_check !== "function") throw new Error("compat is incomplete.
 export const wrong: number = board.snapshot().state;
 `;
 
+const SERVE_TEST = `
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+
+const server = spawn("node_modules/.bin/dormouse-pm", ["serve", "--project=thing", "--port=0"]);
+try {
+  const [url] = /http:\\S+/.exec(await once(server.stdout, "data"));
+  for (const name of ["", "main.js", "worker.js", "style.css", "bundle.json"])
+    if (!(await fetch(url + name)).ok) throw new Error(url + name + " is not served.");
+} finally {
+  server.kill();
+}
+`;
+
 describe("the package", function () {
   this.timeout(600_000);
   let scratch, checkout, environment;
@@ -89,6 +103,12 @@ describe("the package", function () {
 
     run(folder, "npx", "--no", "dormouse-pm", "init", "thing");
     assert.match(run(join(folder, "thing"), "npx", "--no", "dormouse-pm", "run"), /PASS/);
+    assert.match(
+      run(join(folder, "thing"), "npx", "--no", "dormouse-pm", "explore", "--seed=1", "--runs=5"),
+      /No rule/,
+    );
+    assert.ok(!existsSync(join(folder, "node_modules/uplot")));
+    run(folder, process.execPath, "--input-type=module", "--eval", SERVE_TEST);
     const tsc = resolve("node_modules/typescript/bin/tsc");
     run(folder, process.execPath, tsc, "-p", "thing");
     writeFileSync(join(folder, "user.ts"), USER_TEST);

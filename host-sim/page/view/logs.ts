@@ -28,7 +28,9 @@ export function consoleView(send: Send): View {
   };
   return ({ console, snapshot: { cpu, booting } }) => {
     showLog(byId("console"), console, ({ name, value }) =>
-      name === "in" ? element("li", { class: "typed" }, `> ${value}`) : element("li", {}, String(value)),
+      name === "in"
+        ? element("li", { class: "typed" }, `> ${value}`)
+        : element("li", {}, String(value).replaceAll("\t", "    ")),
     );
     show(byId("console-note"), cpu === "deep-sleep" || cpu === "off" || booting ? "not listening: wake the board" : "");
   };

@@ -11,6 +11,25 @@ function findChromium() {
   return process.env.CHROMIUM_PATH || [...onPath, chromium.executablePath()].find((path) => existsSync(path));
 }
 
+/** The heaps of the page and its worker together, after collecting their garbage. */
+export async function liveBytes(page) {
+  const inspector = await page.context().newCDPSession(page);
+  const { targetInfos } = await inspector.send("Target.getTargets");
+  const { targetId } = targetInfos.find(({ type }) => type === "worker");
+  const { sessionId } = await inspector.send("Target.attachToTarget", { targetId, flatten: false });
+  const askWorker = (method) =>
+    new Promise((resolve) => {
+      inspector.once("Target.receivedMessageFromTarget", ({ message }) => resolve(JSON.parse(message).result));
+      inspector.send("Target.sendMessageToTarget", { sessionId, message: JSON.stringify({ id: 1, method }) });
+    });
+  let bytes = 0;
+  for (const ask of [(method) => inspector.send(method), askWorker]) {
+    await ask("HeapProfiler.collectGarbage");
+    bytes += (await ask("Runtime.getHeapUsage")).usedSize;
+  }
+  return bytes;
+}
+
 /** Adds its hooks to the enclosing suite. Returns a function that serves a project and opens its page. */
 export function useBrowser() {
   let browser;

@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { formatClock } from "../../../host-sim/output/format.js";
 import { describeEntry } from "../../../host-sim/output/text-report.js";
 import { BOARD, dormouse, makeProject } from "../cli/helpers.js";
-import { useBrowser } from "./browser.js";
+import { liveBytes, useBrowser } from "./browser.js";
 
 const HANDHELD = "examples/handheld";
 const SENSOR_NODE = "examples/sensor-node";
@@ -115,20 +115,18 @@ describe("the page, in Chromium", function () {
 
   it("answers at full speed, with its memory flat", async () => {
     const { page, sees, click, save } = await open(SENSOR_NODE);
-    const inspector = await page.context().newCDPSession(page);
     const sizeAfter = async (days) => {
       await page.waitForFunction(
         (least) => /^(\d+)d/.exec(document.getElementById("clock").textContent)?.[1] >= least,
         days,
         { timeout: 0 },
       );
-      await inspector.send("HeapProfiler.collectGarbage");
-      return (await inspector.send("Runtime.getHeapUsage")).usedSize;
+      return liveBytes(page);
     };
     await click("Max");
     const earlyBytes = await sizeAfter(2);
     const lateBytes = await sizeAfter(10);
-    assert.ok(lateBytes < earlyBytes + 1e6, `${earlyBytes} bytes grew to ${lateBytes}`);
+    assert.ok(lateBytes < earlyBytes + 500_000, `${earlyBytes} bytes grew to ${lateBytes}`);
     assert.equal(await page.locator("#events li").count(), 80);
     await sees("#life", /^\d+ days$/);
     assert.equal(readFileSync(await save(), "utf8").match(/wait/g).length, 1);
