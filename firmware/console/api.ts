@@ -1,5 +1,5 @@
 export interface ConsoleCommand {
-  /** One word. */
+  /** One word. The name of a built-in command replaces that command. */
   readonly name: string;
   /** One line for `help`. */
   readonly help: string;

@@ -41,8 +41,7 @@ export class CommandConsole extends Timed implements SerialConsole, CommandConte
     const { name } = command;
     requireName("A command", name);
     requireFunction(name, command.run);
-    const isTaken = (other: { name: string }): boolean => other.name === name;
-    if (name.includes(" ") || name === "help" || COMMANDS.some(isTaken) || this.commands.some(isTaken)) {
+    if (name.includes(" ") || this.commands.some((other) => other.name === name)) {
       throw new PowerError("invalid-argument", `The command name "${name}" is taken or is not one word`);
     }
     this.commands = including(this.commands, command);

@@ -19,10 +19,10 @@ export class Component extends Timed {
   index: number;
   demand: number;
   /** Whether idleness, and not the driver, last set the demand. */
-  idled = false;
+  declare idled?: boolean;
   busyCount = 0;
   /** A level that the driver could not reach. It is not tried again until something changes. */
-  failedIndex: number | undefined = undefined;
+  declare failedIndex?: number;
 
   constructor(
     private readonly host: ComponentHost,
@@ -63,7 +63,7 @@ export class Component extends Timed {
 
   setDemand(index: number): void {
     this.demand = index;
-    this.idled = false;
+    this.idled &&= false;
     this.restartIdleTime();
   }
 

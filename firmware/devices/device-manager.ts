@@ -39,21 +39,21 @@ export class DeviceManager implements Devices, DeviceGraph {
     const saved = (kernel.lastExit === "sleep" && retained.saved.devices) || NONE;
     this.signalPins = new SignalPins(kernel.hal.pins);
     this.chipBus = new ChipBus(sleep);
-    this.buses = [this.chipBus, ...board.buses.map(({ name }) => new ClockedBus(kernel, name))];
+    this.buses = board.buses.map(({ name }) => new ClockedBus(kernel, name)).concat([this.chipBus]);
     this.rails = board.rails.map((config) => {
       const stayedOn = saved.some(([name, isRail]) => isRail && name === config.name);
       return new Rail(this, config, stayedOn);
     });
     this.all = board.devices.map((config) => new ManagedDevice(this, config));
-    const nodes = [...this.rails, ...this.all];
-    for (const node of nodes) this.link(node);
-    const ordered = orderByNeed<GovernedNode>(nodes, (node) => [
-      ...(node.supplies as GovernedNode[]),
-      ...(node.keptUp ?? NONE),
-    ]);
+    const nodes = this.all.concat(this.rails);
+    nodes.forEach((node) => this.link(node));
+    const ordered = orderByNeed<GovernedNode>(
+      nodes,
+      (node) => node.supplies.concat(node.keptUp ?? NONE) as GovernedNode[],
+    );
     this.all = ordered.filter((node) => !(node instanceof Rail)) as ManagedDevice[];
     // Users first, so that a supply which stayed on is claimed before it is found to be unneeded.
-    for (const node of ordered.reverse()) this.enqueue(node);
+    ordered.reverse().forEach((node) => this.enqueue(node));
     for (const [name, isRail, indexes] of saved) (isRail ? this.rail(name) : this.get(name)).restore(indexes);
     this.signalPins.parkUnused();
     if (wrapDriver) for (const device of this.all) device.attach({});
@@ -107,7 +107,8 @@ export class DeviceManager implements Devices, DeviceGraph {
   }
 
   saveTo(snapshot: Snapshot): void {
-    snapshot.devices = [...this.rails, ...this.all]
+    snapshot.devices = this.all
+      .concat(this.rails)
       .filter((node) => node.powered)
       .map((node) => [node.name, node instanceof Rail, node.components.map(({ index }) => index)]);
   }

@@ -146,9 +146,9 @@ export class ManagedDevice extends GovernedNode implements Device {
       const before = selection.map((component) => component.demand);
       const undo = (): void => selection.forEach((component, at) => component.setDemand(before[at]));
       selection.forEach((component, at) => component.setDemand(bound(component.demand, at)));
-      this.undos = including(this.undos, undo);
+      this.undos = including(this.undos ?? NONE, undo);
       this.whenAtRest((error) => {
-        this.undos = this.undos.length > 1 ? without(this.undos, undo) : NONE;
+        this.undos = without(this.undos ?? NONE, undo);
         const reached = selection.every(({ index }, at) => index === bound(index, at));
         done(reached, error);
       });

@@ -53,7 +53,7 @@ export class GovernedNode extends PowerNode {
   declare protected manual?: { readonly owner: string; readonly level: PowerLevel };
   declare protected port?: I2CPort;
   /** Each takes back one demand that is under way. */
-  protected undos: readonly (() => void)[] = NONE;
+  declare protected undos?: readonly (() => void)[];
 
   get lingerMicros(): number | undefined {
     return this.config.onDemand ? (this.config.powerDownDelayMicros ?? 0) : undefined;
@@ -120,7 +120,8 @@ export class GovernedNode extends PowerNode {
   }
 
   protected onFailure(): void {
-    for (let at = this.undos.length; at--;) this.undos[at]();
+    const { undos = NONE } = this;
+    for (let at = undos.length; at--;) undos[at]();
     for (const floor of this.floors) floor.onFailure?.();
   }
 

@@ -20,5 +20,5 @@ export function orderByNeed<T extends { readonly name: string }>(
     ordered.add(node);
   };
   nodes.forEach(visit);
-  return [...ordered];
+  return Array.from(ordered);
 }

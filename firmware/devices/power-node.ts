@@ -48,11 +48,12 @@ export abstract class PowerNode extends Timed implements ComponentHost {
   /** Whether it counts among its supplies' users. */
   drawing = false;
   protected needsSetUp = true;
-  /** Called once, when the node has come to rest, with the failure if there was one. */
-  protected waiters: readonly ((error: unknown) => void)[] = NONE;
-  private stalled: readonly PowerNode[] = NONE;
-  private failure: unknown = undefined;
-  private retryMicros = 0;
+  // Most nodes never set these, so they take no memory until one does.
+  /** Each is called once, when the node has come to rest, with the failure if there was one. */
+  declare private waiters?: readonly ((error: unknown) => void)[];
+  declare private stalled?: readonly PowerNode[];
+  declare private failure?: PowerError;
+  declare private retryMicros?: number;
 
   constructor(
     protected readonly graph: NodeGraph,
@@ -97,12 +98,12 @@ export abstract class PowerNode extends Timed implements ComponentHost {
 
   /** One of the rule's inputs has changed, which is also a reason to try a failed level again. */
   reconsider(): void {
-    for (const component of this.components) component.failedIndex = undefined;
+    this.components.forEach(forgetFailure);
     this.graph.enqueue(this);
   }
 
   whenAtRest(waiter: (error: unknown) => void): void {
-    this.waiters = including(this.waiters, waiter);
+    this.waiters = including(this.waiters ?? NONE, waiter);
     this.reconsider();
   }
 
@@ -130,17 +131,18 @@ export abstract class PowerNode extends Timed implements ComponentHost {
     }
     this.draw(this.powered);
     if (!unmet) {
-      this.retryMicros = 0;
+      this.retryMicros &&= 0;
       this.kernel.scheduler.cancel(this);
     } else if (this.heapIndex < 0) {
-      this.retryMicros = Math.min(2 * this.retryMicros || FIRST_RETRY_MICROS, MAX_RETRY_MICROS);
+      this.retryMicros = Math.min(2 * (this.retryMicros ?? 0) || FIRST_RETRY_MICROS, MAX_RETRY_MICROS);
       this.kernel.scheduler.after(this, this.retryMicros);
     }
-    if (this.stalled.length > 0 && isReady(this)) for (const user of this.takeStalled()) this.graph.enqueue(user);
+    if (this.stalled && isReady(this)) for (const user of this.takeStalled()) this.graph.enqueue(user);
     if (!this.isAtRest()) return;
     const { waiters, failure } = this;
-    this.waiters = NONE;
-    this.failure = undefined;
+    this.failure &&= undefined;
+    if (!waiters) return;
+    this.waiters = undefined;
     for (const waiter of waiters) waiter(failure);
   }
 
@@ -258,14 +260,14 @@ export abstract class PowerNode extends Timed implements ComponentHost {
 
   /** `user` cannot go on until this supply is ready. */
   private stall(user: PowerNode): void {
-    if (this.stalled.includes(user)) return;
-    this.stalled = including(this.stalled, user);
+    if (this.stalled?.includes(user)) return;
+    this.stalled = including(this.stalled ?? NONE, user);
     this.reconsider();
   }
 
   private takeStalled(): readonly PowerNode[] {
-    const { stalled } = this;
-    this.stalled = NONE;
+    const { stalled = NONE } = this;
+    this.stalled &&= undefined;
     return stalled;
   }
 
@@ -275,7 +277,7 @@ export abstract class PowerNode extends Timed implements ComponentHost {
     this.onDrawing(drawing);
     for (const supply of this.supplies) {
       supply.userCount += drawing ? 1 : -1;
-      if (!drawing && supply.stalled.length > 0) supply.stalled = without(supply.stalled, this);
+      if (!drawing && supply.stalled) supply.stalled = without(supply.stalled, this);
       if (supply.userCount === Number(drawing)) supply.reconsider();
     }
   }
@@ -290,6 +292,10 @@ export abstract class PowerNode extends Timed implements ComponentHost {
     }
     if (!needsSetUp) this.kernel.call(this.name, () => driver.powerLost?.(), undefined, undefined);
   }
+}
+
+function forgetFailure(component: Component): void {
+  if (component.failedIndex !== undefined) component.failedIndex = undefined;
 }
 
 function isPowered(component: Component): boolean {

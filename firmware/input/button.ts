@@ -7,7 +7,6 @@ import type { PowerPolicy } from "../policy/power-policy.js";
 import type { PolicyEvent } from "../policy/power-state.js";
 import { OFF_FLAGS } from "../policy/state-machine.js";
 import type { Hold } from "../sleep/hold.js";
-import type { WakeRequest } from "../sleep/wake-request.js";
 import { Contact, type InputServices } from "./contact.js";
 
 const SWITCHED_ON_FLAGS = StateFlags.on | StateFlags.userIdle;
@@ -86,13 +85,9 @@ export class Button extends Contact {
     super.start();
   }
 
-  /** A stuck button is armed for its release. */
-  override prepareSleep(request: WakeRequest): void {
-    const { name, pin, pull, wake, activeLevel } = this.config;
-    if (!this.active || this.line.shutOff) super.prepareSleep(request);
-    else if (wake && (!request.off || this.wakesFromOff())) {
-      request.pins.push({ name, pin, pull, level: activeLevel ? 0 : 1, required: false });
-    }
+  /** Or a stuck button could never wake the chip again. */
+  protected wakesOnRelease(): boolean {
+    return true;
   }
 
   protected wakesFromOff(): boolean {

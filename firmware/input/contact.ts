@@ -55,6 +55,7 @@ export abstract class Contact extends Input {
   protected abstract onChange(atMicros: number): void;
   /** Whether it should end deep sleep while the system is off. */
   protected abstract wakesFromOff(): boolean;
+  protected abstract wakesOnRelease(): boolean;
 
   get name(): string {
     return this.config.name;
@@ -97,8 +98,8 @@ export abstract class Contact extends Input {
 
   prepareSleep(request: WakeRequest): void {
     const { name, pin, pull, wake, activeLevel } = this.config;
-    if (!wake || (request.off && !this.wakesFromOff())) return;
-    if (this.line.shutOff) request.recheck();
-    else if (!this.active) request.pins.push({ name, pin, pull, level: activeLevel, required: true });
+    if (!wake || (request.off && !this.wakesFromOff()) || !request.admits(this.line)) return;
+    if (!this.active) request.pins.push({ name, pin, pull, level: activeLevel, required: true });
+    else if (this.wakesOnRelease()) request.pins.push({ name, pin, pull, level: activeLevel ? 0 : 1, required: false });
   }
 }

@@ -6,7 +6,7 @@ import { Listeners } from "../kernel/listeners.js";
 import type { Snapshot } from "../kernel/snapshot.js";
 import { PolicyMessage } from "../policy/constants.js";
 import type { PowerPolicy } from "../policy/power-policy.js";
-import type { SettingRegistry } from "../policy/settings.js";
+import { BuiltIn, type SettingRegistry } from "../policy/settings.js";
 import type { WakeRequest } from "../sleep/wake-request.js";
 import type { Inputs } from "./api.js";
 import { Button } from "./button.js";
@@ -27,6 +27,10 @@ class Switch extends Contact {
   /** USB ends a shutdown that the battery caused. */
   protected wakesFromOff(): boolean {
     return this.config.role === "usb" && this.contacts.policy.starved;
+  }
+
+  protected wakesOnRelease(): boolean {
+    return false;
   }
 
   protected onChange(): void {
@@ -87,6 +91,6 @@ export class Contacts implements Inputs {
   }
 
   private feedLid({ active }: Contact): void {
-    this.settings.feed("lid", active ? "open" : "closed");
+    this.settings.feed(BuiltIn.lid, active ? "open" : "closed");
   }
 }

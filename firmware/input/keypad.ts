@@ -103,7 +103,10 @@ export class MatrixKeypad extends Input implements Keypad {
     const { rows, columns, pull, wake } = this.config;
     if (request.off || !wake) return;
     rows.forEach((pin, row) => (this.closed[row] ? request.recheck() : request.holds.push(pin)));
-    for (const pin of columns) request.pins.push({ name: this.owner, pin, pull, level: 1, required: true });
+    columns.forEach((pin, column) => {
+      if (request.admits(this.lines[column]))
+        request.pins.push({ name: this.owner, pin, pull, level: 1, required: true });
+    });
   }
 
   saveTo(snapshot: Snapshot): void {

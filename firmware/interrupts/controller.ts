@@ -5,13 +5,7 @@ import { lookUp, PowerError, requireFunction, requireInteger, requireName, requi
 import type { Kernel } from "../kernel/kernel.js";
 import { NONE, without } from "../kernel/lists.js";
 import type { SavedLine, Snapshot } from "../kernel/snapshot.js";
-import type {
-  AttachOptions,
-  InterruptHandle,
-  Interrupts,
-  LineCounters,
-  SoftInterrupt,
-} from "./api.js";
+import type { AttachOptions, InterruptHandle, Interrupts, LineCounters, SoftInterrupt } from "./api.js";
 import { Dispatcher, HIGH_LEVEL_PRIORITY } from "./dispatcher.js";
 import { GpioLine } from "./gpio-line.js";
 import { DEFAULT_PRIORITY, Handle, TRIGGERS } from "./handle.js";

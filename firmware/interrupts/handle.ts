@@ -171,6 +171,7 @@ export class Handle implements InterruptHandle, Claimant, Job {
 
   /** The line goes first: if the hardware refuses, the handle has not changed. */
   setEnabled(enabled: boolean): void {
+    this.line.keepEveryEdge();
     if (enabled) this.line.add(this);
     else this.line.remove(this);
     this.state = enabled ? "enabled" : "added";

@@ -59,7 +59,8 @@ export abstract class Line extends GuardedLine implements Job, Route {
   private waiting = 0;
   private nextLevel: Level = 0;
   private nextMicros = 0;
-  private readonly backlog = new Array<number>(BACKLOG_LENGTH).fill(0);
+  /** Without one, a new edge replaces the one that waits, which is all that a debouncer needs. */
+  declare private backlog?: number[];
 
   protected get inUse(): boolean {
     return this.handles.length > 0;
@@ -73,6 +74,10 @@ export abstract class Line extends GuardedLine implements Job, Route {
   counters(): LineCounters {
     const { owner: name, fired, unclaimed, overflowed, longestWaitMicros, longestHandlerMicros } = this;
     return { name, fired, unclaimed, overflowed, longestWaitMicros, longestHandlerMicros, shutOff: this.shutOff };
+  }
+
+  keepEveryEdge(): void {
+    this.backlog ??= new Array<number>(BACKLOG_LENGTH).fill(0);
   }
 
   add(handle: Claimant): void {
@@ -223,8 +228,9 @@ export abstract class Line extends GuardedLine implements Job, Route {
       this.overflowed++;
       this.waiting--;
     }
-    if (this.waiting++ > 0) this.backlog[this.waiting - 2] = packEdge(level, atMicros);
+    if (this.backlog && this.waiting > 0) this.backlog[this.waiting++ - 1] = packEdge(level, atMicros);
     else {
+      this.waiting = 1;
       this.nextLevel = level;
       this.nextMicros = atMicros;
     }
@@ -233,7 +239,7 @@ export abstract class Line extends GuardedLine implements Job, Route {
 
   private runBacklog(): void {
     const { nextLevel, nextMicros, backlog } = this;
-    if (this.waiting < 0) {
+    if (this.waiting < 0 || !backlog) {
       this.waiting = 0;
       return;
     }

@@ -2,9 +2,11 @@
 export const NONE: readonly never[] = Object.freeze([]);
 
 export function including<T>(list: readonly T[], item: T): readonly T[] {
-  return list.concat([item]);
+  return list.length === 0 ? [item] : list.concat([item]);
 }
 
 export function without<T>(list: readonly T[], item: T): readonly T[] {
-  return list.filter((other) => other !== item);
+  const at = list.indexOf(item);
+  if (at < 0) return list;
+  return list.length === 1 ? NONE : list.slice(0, at).concat(list.slice(at + 1));
 }

@@ -49,7 +49,7 @@ export class Retained implements RetainedMemory {
     const saved = (this.saved = record.data);
     clock.setNowMicros((saved.nowMicros ?? 0) + Math.max(0, clock.rtcMicros() - (saved.rtcMicros ?? 0)));
     let offset = 0;
-    this.areas = (saved.arrays ?? NONE).map(([name, bytesPerElement, byteLength]) => {
+    this.areas = (saved.arrays ?? NONE).map(({ 0: name, 1: bytesPerElement, 2: byteLength }) => {
       return { name, bytesPerElement, bytes: record.binary.slice(offset, (offset += byteLength)) };
     });
   }

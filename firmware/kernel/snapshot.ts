@@ -33,7 +33,7 @@ export interface SavedPolicy {
   /** When that state's own timeout runs out, or 0. */
   readonly dueMicros: number;
   readonly sinceMicros: number;
-  readonly microsByState: readonly (readonly [state: string, micros: number])[];
+  readonly microsByState: [state: string, micros: number][];
 }
 
 export interface SavedBattery {

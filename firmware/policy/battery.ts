@@ -16,19 +16,20 @@ const CONFIRM_MICROS = 4_000_000;
 /** The reported voltage moves only by more than this. */
 const DEAD_BAND_MILLIVOLTS = 25;
 
-export function levelAt(millivolts: number, before: BatteryLevel, config: BatteryConfig): BatteryLevel {
+function levelAt(millivolts: number, before: BatteryLevel, config: BatteryConfig): BatteryLevel {
   if (millivolts > config.recoveredMillivolts) return "ok";
   if (millivolts < config.criticalMillivolts) return "critical";
   return before === "ok" && millivolts < config.lowMillivolts ? "low" : before;
 }
 
-export function percentAt(millivolts: number, { curve }: BatteryConfig): number {
-  const above = curve.findIndex((point) => point[0] > millivolts);
-  if (above <= 0) return curve[above === 0 ? 0 : curve.length - 1][1];
-  const [[fromMillivolts, fromPercent], [toMillivolts, toPercent]] = [curve[above - 1], curve[above]];
-  return Math.round(
-    fromPercent + ((toPercent - fromPercent) * (millivolts - fromMillivolts)) / (toMillivolts - fromMillivolts),
-  );
+function percentAt(millivolts: number, { curve }: BatteryConfig): number {
+  let above = curve.length - 1;
+  if (millivolts >= curve[above][0]) return curve[above][1];
+  while (above > 0 && curve[above - 1][0] > millivolts) above--;
+  if (above === 0) return curve[0][1];
+  const from = curve[above - 1];
+  const to = curve[above];
+  return Math.round(from[1] + ((to[1] - from[1]) * (millivolts - from[0])) / (to[0] - from[0]));
 }
 
 export class BatteryMonitor extends Timed {
@@ -40,9 +41,8 @@ export class BatteryMonitor extends Timed {
   private shownMillivolts: number;
   private sampling = false;
   private sampledMicros = -Infinity;
-  private candidate: BatteryLevel | undefined = undefined;
-  private confirmations = 0;
-  private hold: Hold | undefined = undefined;
+  /** A new level that is waiting for more samples to bear it out. */
+  private doubt: { level: BatteryLevel; samples: number; readonly hold: Hold } | undefined = undefined;
 
   constructor(
     private readonly kernel: Kernel,
@@ -97,14 +97,23 @@ export class BatteryMonitor extends Timed {
     const { level, shownMillivolts } = this;
     const millivolts = this.sample();
     const suggested = millivolts === undefined ? level : levelAt(millivolts, level, this.config);
-    this.confirmations = suggested === level ? 0 : this.confirmations + 1;
-    // Samples that disagree about how bad it is confirm only the milder level.
-    if (this.confirmations <= 1 || suggested !== "critical") this.candidate = suggested;
-    if (this.confirmations === CONFIRMATIONS) {
-      this.confirmations = 0;
-      this.level = this.candidate as BatteryLevel;
-      this.show([millivolts as number]);
-    } else if (millivolts !== undefined && suggested === level) this.show([...this.recent.slice(-2), millivolts]);
+    if (suggested === level) {
+      this.settleDoubt();
+      if (millivolts !== undefined) this.show(this.recent.slice(-2).concat(millivolts));
+    } else {
+      const doubt = (this.doubt ??= {
+        level: suggested,
+        samples: 0,
+        hold: this.sleep.keep(this.owner, "confirming a level"),
+      });
+      // Samples that disagree about how bad it is confirm only the milder level.
+      if (suggested !== "critical") doubt.level = suggested;
+      if (++doubt.samples === CONFIRMATIONS) {
+        this.settleDoubt();
+        this.level = doubt.level;
+        this.show([millivolts as number]);
+      }
+    }
     this.schedule();
     if (this.level !== level || this.shownMillivolts !== shownMillivolts) this.listener.onBattery();
   }
@@ -112,7 +121,10 @@ export class BatteryMonitor extends Timed {
   /** The mean of the reads that succeed, without the highest and the lowest. */
   private sample(): number | undefined {
     this.sampledMicros = this.kernel.clock.nowMicros();
-    let [sum, count, least, most] = [0, 0, Infinity, 0];
+    let sum = 0;
+    let count = 0;
+    let least = Infinity;
+    let most = 0;
     for (let read = 0; read < READS_PER_SAMPLE; read++) {
       const millivolts = this.input.readMillivolts();
       if (millivolts === undefined) continue;
@@ -127,19 +139,18 @@ export class BatteryMonitor extends Timed {
   /** Follows the median of the last three samples. */
   private show(recent: readonly number[]): void {
     this.recent = recent;
-    const [first, second = first, third = first] = recent;
+    const { 0: first, 1: second = first, 2: third = first } = recent;
     const median = Math.max(Math.min(first, second), Math.min(Math.max(first, second), third));
     if (Math.abs(median - this.shownMillivolts) > DEAD_BAND_MILLIVOLTS) this.shownMillivolts = median;
   }
 
+  private settleDoubt(): void {
+    this.doubt?.hold.close();
+    this.doubt = undefined;
+  }
+
   private schedule(): void {
-    const confirming = this.confirmations > 0;
-    if (confirming) this.hold ??= this.sleep.keep(this.owner, "confirming a new level");
-    else {
-      this.hold?.close();
-      this.hold = undefined;
-    }
-    const pauseMicros = confirming ? CONFIRM_MICROS : this.sampling ? this.config.sampleMicros : Infinity;
+    const pauseMicros = this.doubt ? CONFIRM_MICROS : this.sampling ? this.config.sampleMicros : Infinity;
     this.kernel.scheduler.at(this, pauseMicros < Infinity ? this.sampledMicros + pauseMicros : Infinity);
   }
 }

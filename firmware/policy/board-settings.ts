@@ -3,7 +3,7 @@ import type { ManagedDevice } from "../devices/device.js";
 import type { DeviceManager } from "../devices/device-manager.js";
 import type { BatteryLevel, BatteryStatus, PowerSource } from "./api.js";
 import { StateFlags } from "./constants.js";
-import type { SettingRegistry } from "./settings.js";
+import { BuiltIn, type SettingRegistry } from "./settings.js";
 
 function isAtFullPower(device: ManagedDevice): boolean {
   return device.components.every((component) => component.index === component.top);
@@ -26,18 +26,18 @@ export class BoardSettings {
     const { screen } = this;
     if (screen.some((device) => device.transition)) return;
     const dimmed = screen.some((device) => device.powered) ? "dimmed" : "off";
-    this.settings.feed("display-state", screen.length > 0 && screen.every(isAtFullPower) ? "on" : dimmed);
+    this.settings.feed(BuiltIn.display, screen.length > 0 && screen.every(isAtFullPower) ? "on" : dimmed);
   }
 
   feedState(flags: number): void {
-    this.settings.feed("user-presence", flags & StateFlags.on ? "present" : "inactive");
+    this.settings.feed(BuiltIn.presence, flags & StateFlags.on ? "present" : "inactive");
   }
 
   feedSupply(source: PowerSource, level: BatteryLevel, battery: BatteryStatus | undefined): void {
     const { settings } = this;
-    settings.feed("power-source", source);
-    settings.feed("battery-level", level);
-    if (battery) settings.feed("battery-percentage", battery.percent);
-    settings.feed("power-saving", source === "battery" && level !== "ok" ? "on" : "off");
+    settings.feed(BuiltIn.source, source);
+    settings.feed(BuiltIn.level, level);
+    if (battery) settings.feed(BuiltIn.percentage, battery.percent);
+    settings.feed(BuiltIn.saving, source === "battery" && level !== "ok" ? "on" : "off");
   }
 }

@@ -1,5 +1,4 @@
 /** Gives every device the ceiling of the system state: all at once while awake, and one by one on the way down. */
-import type { ManagedDevice } from "../devices/device.js";
 import type { DeviceManager } from "../devices/device-manager.js";
 import type { Ceiling } from "../devices/governed-node.js";
 import type { Hold } from "../sleep/hold.js";
@@ -9,6 +8,7 @@ import type { StateTable } from "./state-table.js";
 export class CeilingSequencer {
   /** Stands for the sequence under way. A new one ends the old. */
   private hold: Hold | undefined = undefined;
+  private latest: Ceiling | undefined = undefined;
 
   constructor(
     private readonly devices: DeviceManager,
@@ -19,7 +19,7 @@ export class CeilingSequencer {
     this.finish();
     this.devices.batch(() => {
       for (const device of this.devices.all) {
-        device.ceiling = this.ceilingOf(device, state, mode);
+        device.ceiling = this.ceilingAt(this.table.ceilingFor(state, device.config), state, mode);
         device.reconsider();
       }
       this.applyToRails(state, mode);
@@ -47,7 +47,7 @@ export class CeilingSequencer {
         this.applyToRails(state, mode);
         return this.finish();
       }
-      device.ceiling = this.ceilingOf(device, state, mode);
+      device.ceiling = this.ceilingAt(this.table.ceilingFor(state, device.config), state, mode);
       device.whenAtRest((error) => {
         if (error && mode === "suspend" && device.isAboveTarget()) raise(at, () => onRefused(device.name, error));
         else lower(at - 1);
@@ -56,13 +56,16 @@ export class CeilingSequencer {
     lower(all.length - 1);
   }
 
-  private ceilingOf({ config }: ManagedDevice, state: PowerState, mode: Ceiling["mode"]): Ceiling {
-    return { owner: state.name, level: this.table.ceilingFor(state, config), mode };
+  /** Devices with the same ceiling share one object. */
+  private ceilingAt(level: string, { name: owner }: PowerState, mode: Ceiling["mode"]): Ceiling {
+    const { latest } = this;
+    const same = latest?.level === level && latest.owner === owner && latest.mode === mode;
+    return same ? latest : (this.latest = { owner, level, mode });
   }
 
   /** Rails follow their users. They need the state only to know which requirements count. */
   private applyToRails(state: PowerState, mode: Ceiling["mode"]): void {
-    const ceiling = { owner: state.name, level: mode === "awake" ? "D0" : "D4", mode };
+    const ceiling = this.ceilingAt(mode === "awake" ? "D0" : "D4", state, mode);
     for (const rail of this.devices.rails) {
       rail.ceiling = ceiling;
       rail.reconsider();

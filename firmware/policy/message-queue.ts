@@ -18,8 +18,12 @@ function isUint32(value: unknown): value is number {
   return typeof value === "number" && value >>> 0 === value;
 }
 
+function deliver(queue: MessageQueue): void {
+  queue.deliver();
+}
+
 export class MessageQueue {
-  readonly soft: SoftInterrupt;
+  readonly soft: SoftInterrupt<MessageQueue>;
   /** Each message is followed by its data. */
   private readonly words = new RingBuffer<number>(2 * CAPACITY);
 
@@ -28,7 +32,7 @@ export class MessageQueue {
     interrupts: Interrupts,
     private readonly reader: { onMessage(message: number, data: number): void },
   ) {
-    this.soft = interrupts.soft("policy", () => this.deliver(), kernel.board.policy.priority);
+    this.soft = interrupts.soft("policy", deliver, kernel.board.policy.priority);
   }
 
   post(message: number, flagOrData: number | boolean): boolean {
@@ -39,14 +43,14 @@ export class MessageQueue {
     if (!takesData && (data !== 0 || NAMES[message - 1] === undefined)) return false;
     this.words.push(message);
     this.words.push(data);
-    this.soft.trigger();
+    this.soft.trigger(this);
     return true;
   }
 
-  private deliver(): void {
+  deliver(): void {
     const message = this.words.shift() as number;
     const data = this.words.shift() as number;
-    if (this.words.length > 0) this.soft.trigger();
+    if (this.words.length > 0) this.soft.trigger(this);
     const offset = message - PolicyMessage.oemBase;
     this.kernel.log("policy", NAMES[message - 1] ?? (offset ? `PPN_OEMBASE+${offset}` : "PPN_OEMBASE"), data);
     this.reader.onMessage(message, data);

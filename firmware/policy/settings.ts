@@ -26,6 +26,17 @@ const BUILT_IN: readonly SettingDefinition[] = Object.freeze([
   builtIn("battery-level", undefined, "ok", "low", "critical"),
 ]);
 
+/** Their positions, since a search by name for each would be paid on every wake. */
+export const BuiltIn = Object.freeze({
+  source: 0,
+  percentage: 1,
+  lid: 2,
+  display: 3,
+  saving: 4,
+  presence: 5,
+  level: 6,
+});
+
 export class SettingRegistry implements Settings {
   private definitions = BUILT_IN;
   /** Both by position in `definitions`. */
@@ -84,7 +95,7 @@ export class SettingRegistry implements Settings {
       const others = (this.store.get<StoredSettings>(STORE_KEY) ?? []).filter(([other]) => other !== name);
       this.store.set(STORE_KEY, [...others, [name, value]]);
     }
-    this.feed(name, value);
+    this.feed(this.indexOf(name), value);
   }
 
   list(): ReturnType<Settings["list"]> {
@@ -92,13 +103,12 @@ export class SettingRegistry implements Settings {
   }
 
   /** A built-in setting's first value of a boot is where it stood, not a change, so it is not logged. */
-  feed(name: string, value: SettingValue): void {
-    const index = this.indexOf(name);
+  feed(index: number, value: SettingValue): void {
     const before = this.values[index];
     if (value === before) return;
     this.values[index] = value;
     if (before !== undefined || index >= BUILT_IN.length) {
-      this.kernel.log("setting", name, typeof value === "boolean" ? String(value) : value);
+      this.kernel.log("setting", this.definitions[index].name, typeof value === "boolean" ? String(value) : value);
     }
     this.listeners[index]?.emit(value);
   }

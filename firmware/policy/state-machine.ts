@@ -4,7 +4,6 @@ import type { Ceiling } from "../devices/governed-node.js";
 import { PowerError } from "../kernel/errors.js";
 import type { Kernel } from "../kernel/kernel.js";
 import { Listeners } from "../kernel/listeners.js";
-import { NONE } from "../kernel/lists.js";
 import type { SavedPolicy, Snapshot } from "../kernel/snapshot.js";
 import type { Hold } from "../sleep/hold.js";
 import type { SleepManager } from "../sleep/sleep-manager.js";
@@ -46,7 +45,7 @@ export class StateMachine implements StateContext {
   private next: PowerState | undefined = undefined;
   private hold: Hold | undefined = undefined;
   private sinceMicros: number;
-  private microsByState: SavedPolicy["microsByState"];
+  private readonly microsByState: SavedPolicy["microsByState"];
   /** The sleeping state that `resuming` interrupted, and when its own timeout runs out. */
   private interrupted: { readonly state: PowerState; readonly dueMicros: number } | undefined = undefined;
 
@@ -60,7 +59,7 @@ export class StateMachine implements StateContext {
     const saved = kernel.retained.saved.policy;
     this.current = this.savedState() ?? table.get("on");
     this.sinceMicros = saved?.sinceMicros ?? kernel.clock.nowMicros();
-    this.microsByState = saved?.microsByState ?? NONE;
+    this.microsByState = saved?.microsByState ?? [];
     this.timers = new IdleTimers(kernel, this);
     this.listeners = new Listeners(kernel);
     this.sequencer = new CeilingSequencer(devices, table);
@@ -117,11 +116,15 @@ export class StateMachine implements StateContext {
     this.sequencer.applyAtOnce(this.current, this.modeOf(this.current));
   }
 
+  /** Brings the totals up to now. */
   timeInStates(): SavedPolicy["microsByState"] {
     const { name } = this.current;
-    const earlierMicros = this.microsByState.find(([state]) => state === name)?.[1] ?? 0;
-    const others = this.microsByState.filter(([state]) => state !== name);
-    return [...others, [name, earlierMicros + this.kernel.clock.nowMicros() - this.sinceMicros]];
+    const totals = this.microsByState;
+    const { sinceMicros } = this;
+    let at = 0;
+    while (at < totals.length && totals[at][0] !== name) at++;
+    (totals[at] ??= [name, 0])[1] += (this.sinceMicros = this.kernel.clock.nowMicros()) - sinceMicros;
+    return totals;
   }
 
   prepareSleep(request: WakeRequest): void {
@@ -166,8 +169,7 @@ export class StateMachine implements StateContext {
     const fromName = from?.name ?? "";
     const wasAsleep = from !== undefined && (from.flags & StateFlags.suspend) !== 0;
     if (from?.leave) kernel.call(`state ${fromName}`, () => from.leave?.(to.name), undefined, undefined);
-    if (from) this.microsByState = this.timeInStates();
-    this.sinceMicros = kernel.clock.nowMicros();
+    if (from) this.timeInStates();
     this.current = to;
     this.interrupted =
       wasAsleep && to.name === "resuming" ? { state: from, dueMicros: timers.ownDueMicros } : undefined;

@@ -57,7 +57,9 @@ export class AlarmClock extends Timed implements Alarms {
     private readonly sleep: SleepManager,
   ) {
     super();
-    this.all = (kernel.retained.saved.alarms ?? NONE).map((saved) => new NamedAlarm(this, ...saved));
+    this.all = (kernel.retained.saved.alarms ?? NONE).map(
+      (saved) => new NamedAlarm(this, saved[0], saved[1], saved[2], saved[3]),
+    );
     kernel.retained.savers.push(this);
     sleep.sleepers.push(this);
   }

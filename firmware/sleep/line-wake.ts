@@ -5,24 +5,16 @@ import type { WakeEvent } from "./api.js";
 import { boardWakePins } from "./wake-plan.js";
 import type { Sleeper, WakeRequest } from "./wake-request.js";
 
-/** Armed too soon after a retry, a line that is still storming would end the sleep at once. */
-const PROBATION_MICROS = 1_000_000;
-
 export class LineWake implements Sleeper {
   constructor(private readonly interrupts: InterruptController) {}
 
   prepareSleep(request: WakeRequest): void {
     if (request.off) return;
     for (const { name, config, line } of this.interrupts.sources) {
-      if (!config.wake || line.handles.length === 0) continue;
-      request.notBeforeMicros = Math.max(
-        request.notBeforeMicros,
-        (line.storm?.retriedMicros ?? -Infinity) + PROBATION_MICROS,
-      );
+      if (!config.wake || line.handles.length === 0 || !request.admits(line)) continue;
       // Pins wake by level, so a line that is already active is armed for the end of that instead.
       const level = line.level ? 0 : 1;
-      if (line.shutOff) request.recheck();
-      else request.pins.push({ name, pin: config.pin, level, pull: config.pull, required: line.wants(level) });
+      request.pins.push({ name, pin: config.pin, level, pull: config.pull, required: line.wants(level) });
     }
   }
 }

@@ -24,8 +24,8 @@ function wire(chipName: ChipName, pins: readonly WakePin[]): Wiring | undefined 
   const highs: number[] = [];
   const lows: number[] = [];
   for (const { pin, level } of pins) {
-    const [same, opposite] = level ? [highs, lows] : [lows, highs];
-    if (!wakePins.includes(pin) || opposite.includes(pin)) return undefined;
+    const same = level ? highs : lows;
+    if (!wakePins.includes(pin) || (level ? lows : highs).includes(pin)) return undefined;
     if (!same.includes(pin)) same.push(pin);
   }
   if (wake === "gpio" || pins.length === 0) return { gpio: pins.map(({ pin, level }) => ({ pin, level })) };

@@ -1,8 +1,13 @@
 /** What the parts ask of one deep sleep, gathered afresh before each. */
 import type { ChipName } from "../../hal/chips.js";
 import type { DeepSleepPlan } from "../../hal/hal.js";
+import type { GuardedLine } from "../interrupts/storm-guard.js";
 import { PowerError } from "../kernel/errors.js";
 import { planWake, type WakePin } from "./wake-plan.js";
+
+const WORTH_WAITING_MICROS = 10_000_000;
+/** Armed too soon after a retry, a line that is still storming would end the sleep at once. */
+const PROBATION_MICROS = 1_000_000;
 
 export interface Sleeper {
   /** Called before each deep sleep. It must change nothing, since the sleep may still be called off. */
@@ -30,6 +35,18 @@ export class WakeRequest {
   /** Asks for timer wakes, further and further apart up to `withinMicros`. */
   recheck(withinMicros = 3_600_000_000): void {
     this.recheckWithinMicros = Math.min(this.recheckWithinMicros, withinMicros);
+  }
+
+  /**
+   * Whether a line can be armed. One that the storm guard will soon try again is waited for, so that a short burst of
+   * noise cannot leave a button dead until the next timer wake.
+   */
+  admits({ storm, dueMicros }: GuardedLine): boolean {
+    if (!storm) return true;
+    const { retriedMicros, backOffMicros } = storm;
+    if (retriedMicros === undefined && backOffMicros > WORTH_WAITING_MICROS) this.recheck();
+    else this.notBeforeMicros = Math.max(this.notBeforeMicros, (retriedMicros ?? dueMicros) + PROBATION_MICROS);
+    return retriedMicros !== undefined;
   }
 
   /** `untilDueMicros` and `recheckAfterMicros` count from now. Throws if nothing could end the sleep. */

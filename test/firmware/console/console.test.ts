@@ -66,9 +66,9 @@ describe("the console", () => {
   });
 
   it("refuses a command name that is taken", async () => {
-    const sim = await powerUp({});
+    const sim = await powerUp({}, app);
     await sim.call(({ console }) =>
-      throwsCode(() => console.addCommand({ name: "status", help: "", run() {} }), "invalid-argument"),
+      throwsCode(() => console.addCommand({ name: "echo", help: "", run() {} }), "invalid-argument"),
     );
   });
 

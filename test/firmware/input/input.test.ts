@@ -51,6 +51,14 @@ describe("the power button", () => {
     );
   });
 
+  it("is armed for deep sleep after a short burst of noise", async () => {
+    const sim = await powerUp({}, ({ alarms }) => void alarms.every("tick", 600_000, () => {}));
+    await sim.call(({ policy, sleep }) => (sleep.hold("test", { expiresAfterMillis: 50 }), policy.request("suspend")));
+    await sim.do(wait("5ms"), { pulse: { pin: "power", for: "50us", every: "100us", count: 400 } }, wait("3s"));
+    assert.ok(values(sim, "interrupt", "power").includes("retry"));
+    await sim.do({ expect: { cpu: "deep-sleep" } }, { press: "power" }, wait("1s"), { expect: { state: "on" } });
+  });
+
   it("takes neither glitches nor chatter for a press, and works afterwards", async () => {
     const sim = await powerUp(HANDHELD);
     await sim.do(

@@ -4,7 +4,11 @@ import { entries, HANDHELD, names, NO_TIMEOUTS, powerUp, SECOND, throwsCode, val
 /** A cell that does not sag, so that the firmware measures the voltages that a test sets. */
 const AWAKE = { ...HANDHELD, timeouts: NO_TIMEOUTS, battery: { ...HANDHELD.battery, resistance: "0ohm" } };
 /** Its display sags the cell by 0.7 V. */
-const HEAVY = { ...HANDHELD, battery: { ...HANDHELD.battery, resistance: "0.8ohm" }, rails: { ...HANDHELD.rails, display: { ...HANDHELD.rails.display, load: "875mA" } } };
+const HEAVY = {
+  ...HANDHELD,
+  battery: { ...HANDHELD.battery, resistance: "0.8ohm" },
+  rails: { ...HANDHELD.rails, display: { ...HANDHELD.rails.display, load: "875mA" } },
+};
 const levels = (sim) => values(sim, "setting", "battery-level");
 
 describe("the battery", () => {
@@ -42,7 +46,10 @@ describe("the battery", () => {
       { voltage: "4.2V", charge: "100%" },
     ];
     const heard = [];
-    const board = { timeouts: NO_TIMEOUTS, battery: { pin: 1, divider: { top: "1M", bottom: "1M" }, resistance: "0ohm", curve } };
+    const board = {
+      timeouts: NO_TIMEOUTS,
+      battery: { pin: 1, divider: { top: "1M", bottom: "1M" }, resistance: "0ohm", curve },
+    };
     const sim = await powerUp(
       board,
       ({ policy }) => void policy.subscribe("test", (n) => n.kind === "battery" && heard.push(n.battery.percent)),

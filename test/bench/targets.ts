@@ -1,0 +1,14 @@
+/** The most that each figure may be. */
+export const TARGETS = {
+  highLevelDispatchRatio: 2.5,
+  dispatchRatio: 5,
+  dispatchGrowth: 1.1,
+  slotsPerInterrupt: 0,
+  handheldSlots: 1200,
+  leakedSlots: 0,
+  resumeByteCodes: 30_000,
+  idleWakesPerHour: 1,
+  chargeOverFloor: 1.05,
+  tenfoldTimeRatio: 11,
+  tenfoldMemoryRatio: 1.3,
+};

@@ -1,0 +1,34 @@
+import assert from "node:assert/strict";
+import { energyFigures } from "../bench/energy-figures.js";
+import { dispatchFigures, memoryFigures } from "../bench/firmware-figures.js";
+import { TARGETS } from "../bench/targets.js";
+import { XS_TIMEOUT_MILLIS } from "./run-on-xs.js";
+
+function assertWithinTargets(figures, ...keys) {
+  for (const key of keys)
+    assert.ok(
+      figures[key] >= 0 && figures[key] <= TARGETS[key],
+      `${key} is ${figures[key]}, not within ${TARGETS[key]}`,
+    );
+}
+
+describe("the figures that repeat exactly", function () {
+  this.timeout(XS_TIMEOUT_MILLIS);
+
+  it("keep dispatch within its budget", async () => {
+    const figures = await dispatchFigures();
+    assertWithinTargets(figures, "highLevelDispatchRatio", "dispatchRatio", "dispatchGrowth", "slotsPerInterrupt");
+    assert.ok(1 < figures.highLevelDispatchRatio && figures.highLevelDispatchRatio < figures.dispatchRatio);
+  });
+
+  it("keep memory and the cost of a wake within theirs", async () => {
+    assertWithinTargets(await memoryFigures(100), "handheldSlots", "leakedSlots", "resumeByteCodes");
+  });
+
+  it("keep charge near the floor, and never under it", async () => {
+    const figures = await energyFigures();
+    assertWithinTargets(figures, "idleWakesPerHour", "chargeOverFloor");
+    assert.ok(figures.handheldMilliampHours > figures.handheldFloorMilliampHours);
+    assert.ok(figures.sensorNodeMilliampHours > figures.sensorNodeFloorMilliampHours);
+  });
+});
