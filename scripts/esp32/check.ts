@@ -51,12 +51,13 @@ function link(sdk: Sdk, name: string, mcconfigArguments: readonly string[]): Bui
   const build = new Build(sdk, name, "esp32", mcconfigArguments);
   build.link();
   const bytes = sizeOf(build, (module) => module.startsWith("dormouse-pm") && module !== "dormouse-pm/board");
-  console.log(`ok  ${name.padEnd(12)} linked and preloaded, no warning; Dormouse's byte code ${kilobytes(bytes)}`);
+  const sizes = `Dormouse as compiled ${kilobytes(bytes)}, whole image as linked ${kilobytes(build.linkedByteCodeSize())}`;
+  console.log(`ok  ${name.padEnd(12)} preloaded, no warning; byte code: ${sizes}`);
   return build;
 }
 
 async function printSizes(everything: Build): Promise<void> {
-  console.log("\nByte code that each manifest adds, in a release build:");
+  console.log("\nByte code that each manifest adds, as compiled for release:");
   for (const [path, manifest] of await expectedManifests()) {
     const { preload = [] } = manifest as { preload?: string[] };
     const isListed = (module: string): boolean => module !== "dormouse-pm/board" && preload.includes(module);

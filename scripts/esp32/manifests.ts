@@ -52,6 +52,8 @@ function halManifest(files: readonly string[]): object {
   return {
     build: { IO: "$(MODDABLE)/modules/io", SDKCONFIGPATH: "./sdkconfig" },
     include: MODDABLE_IO.map((name) => `$(IO)/${name}/manifest.json`),
+    // Moddable's default is 384 slots, and its targets give 512. The handheld has been seen to use 450.
+    creation: { stack: 1024 },
     defines: { xs: { abortHook: 1 } },
     // mcconfig starts a tsc for each module, and each would check all of the SDK's typings again.
     typescript: { tsconfig: { compilerOptions: { skipLibCheck: true } } },

@@ -70,6 +70,14 @@ export class Build {
     return sizes;
   }
 
+  /** All the byte code in the image, Moddable's and the application's too. Preloading has dropped the module bodies. */
+  linkedByteCodeSize(): number {
+    const source = readFileSync(join(this.folder, "mc.xs.c"), "utf8");
+    const preloaded = [...source.matchAll(/\(txByte\*\)"(.*)"/g)].map(([, bytes]) => bytes.length / "\\x00".length);
+    const others = [...source.matchAll(/\(txS1\*\)gxCode\d+, (\d+)/g)].map(([, size]) => Number(size));
+    return [...preloaded, ...others].reduce((sum, size) => sum + size, 0);
+  }
+
   /**
    * The makefile would start one tsc for each file, which takes minutes. One run with the same options, less source
    * maps, does the same work, and make then finds each file where it expects it.

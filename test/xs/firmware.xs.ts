@@ -60,4 +60,5 @@ for (const text of ["\n", "status\n"]) {
   chip.type(text);
   chip.run(SECOND / 10);
 }
-xs.print(JSON.stringify({ serial: chip.serialOutput, problems: [...chip.complaints, ...chip.crashes.map(String)] }));
+const problems = [...chip.complaints, ...chip.crashes.map(String)];
+xs.print(JSON.stringify({ serial: chip.serialOutput, problems, stackSlots: xs.deepestStack() }));

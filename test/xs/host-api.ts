@@ -12,6 +12,8 @@ export interface XsHost {
   byteCodes(): number;
   /** Collects garbage first. */
   liveSlots(): number;
+  /** The most slots of the script stack that a program on the test chip had in use at any ESP-IDF call. */
+  deepestStack(): number;
   uncounted<Result>(work: () => Result): Result;
 
   /** Loads the native module afresh, with the RTC memory that outlasts that kind of reset. */

@@ -18,9 +18,12 @@ static xsCallback gNatives[MOST_NATIVES];
 static int gNativeCount;
 static txJump *gProgramJump;
 static bool gIsHalting;
+static int gDeepestStack;
 
 double callDouble(const char *name, const char *text, int count, const double *values) {
   double result = 0;
+  int stackSlots = gProgramJump ? gProgramJump->stack - gMachine->stack : 0;
+  if (stackSlots > gDeepestStack) gDeepestStack = stackSlots;
   const bool wasCounting = setCounting(gMachine, false);
   xsBeginHost(gMachine);
   xsVars(2);
@@ -128,7 +131,10 @@ static void native(xsMachine *the) {
   xsResult = xsNewHostFunction(callNative, gNativeCount++);
 }
 
+static void deepestStack(xsMachine *the) { xsResult = xsInteger(gDeepestStack); }
+
 void defineChip(xsMachine *the) {
+  defineFunction(the, "deepestStack", deepestStack);
   defineFunction(the, "native", native);
   defineFunction(the, "resetChip", resetChip);
   defineFunction(the, "runProgram", runProgram);
