@@ -124,8 +124,9 @@ describe("the page, in Chromium", function () {
       return liveBytes(page);
     };
     await click("Max");
-    const earlyBytes = await sizeAfter(2);
-    const lateBytes = await sizeAfter(10);
+    // The heap also holds compiled code, most of which the first days add.
+    const earlyBytes = await sizeAfter(15);
+    const lateBytes = await sizeAfter(25);
     assert.ok(lateBytes < earlyBytes + 500_000, `${earlyBytes} bytes grew to ${lateBytes}`);
     assert.equal(await page.locator("#events li").count(), 80);
     await sees("#life", /^\d+ days$/);
