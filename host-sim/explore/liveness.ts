@@ -17,7 +17,8 @@ const FIRST_LOOK_MICROS = 30_000;
 /** For bounce, debouncing and the storm guard to finish with earlier input. */
 const QUIET_MICROS = 2_000_000;
 const BATTERY_RECOVERY_MICROS = 60e6;
-const DOWN_STATES = ["", "suspend", "resuming", "off", "reboot", "coldreboot"];
+const RESTARTING_STATES = ["reboot", "coldreboot"];
+const DOWN_STATES = ["", "suspend", "resuming", "off", ...RESTARTING_STATES];
 
 export class Liveness {
   constructor(
@@ -149,8 +150,10 @@ export class Liveness {
   private async tryButton(forMicros: number): Promise<Finding | undefined> {
     const { trial, powerButton } = this;
     if (!powerButton) return undefined;
-    // The storm guard shuts a line off for a while, but it must come back.
-    await trial.wait(PATIENCE_MICROS, () => !trial.storming.has(powerButton.name));
+    // The storm guard shuts a line off for a while, and a reboot waits for slow drivers, but both must end.
+    const isListening = (): boolean =>
+      !trial.storming.has(powerButton.name) && !RESTARTING_STATES.includes(trial.state);
+    await trial.wait(PATIENCE_MICROS, isListening);
     const { state: before, nowMicros: pressedMicros } = trial;
     const states: TraceEntry[] = [];
     const earlierBoot = trial.latest.get("boot");
