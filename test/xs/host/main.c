@@ -44,7 +44,8 @@ int main(int argc, char **argv) {
     fprintf(stderr, "usage: host SCRIPT\n");
     return 2;
   }
-  xsCreation creation = {.initialChunkSize = 16 << 20,
+  /* With little room for chunks, XS collects at every push to a long array, such as a month's trace. */
+  xsCreation creation = {.initialChunkSize = 256 << 20,
                          .incrementalChunkSize = 16 << 20,
                          .initialHeapCount = 1 << 20,
                          .incrementalHeapCount = 1 << 19,
