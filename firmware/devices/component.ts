@@ -2,6 +2,7 @@
 import type { ComponentConfig, LevelConfig } from "../board.js";
 import type { Kernel } from "../kernel/kernel.js";
 import { Timed } from "../kernel/scheduler.js";
+import type { SavedComponent } from "../kernel/snapshot.js";
 import { valueAt } from "./levels.js";
 
 export interface ComponentHost {
@@ -20,7 +21,9 @@ export class Component extends Timed {
   demand: number;
   /** Whether idleness, and not the driver, last set the demand. */
   declare idled?: boolean;
+  /** Holds count as busy too. `busyCalls` is the part that `idle()` may take back. */
   busyCount = 0;
+  declare busyCalls?: number;
   /** A level that the driver could not reach. It is not tried again until something changes. */
   declare failedIndex?: number;
 
@@ -61,6 +64,13 @@ export class Component extends Timed {
     return valueAt(this.config.levels, this.index);
   }
 
+  /** Whatever raised it while its driver had it busy, only idleness after that may take it down again. */
+  arriveAt(index: number): void {
+    if (this.busyCalls && index > this.index) this.demand = Math.max(this.demand, index);
+    this.index = index;
+    if (this.heapIndex < 0) this.restartIdleTime();
+  }
+
   setDemand(index: number): void {
     this.demand = index;
     this.idled &&= false;
@@ -84,6 +94,18 @@ export class Component extends Timed {
     const idleMicros = delayMicros ?? this.config.levels[this.demand].idleMicros ?? this.host.lingerMicros;
     if (this.busyCount > 0 || this.index <= 0 || this.demand === 0 || idleMicros === undefined) scheduler.cancel(this);
     else scheduler.after(this, idleMicros);
+  }
+
+  save(): SavedComponent {
+    return [this.index, this.demand, this.heapIndex < 0 ? 0 : this.dueMicros];
+  }
+
+  /** A busy count does not outlast the boot, so without a saved deadline the idle time starts afresh. */
+  restore([index, demand, dueMicros]: SavedComponent): void {
+    this.index = index;
+    this.demand = demand;
+    if (dueMicros > 0) this.host.kernel.scheduler.at(this, dueMicros);
+    else this.restartIdleTime();
   }
 
   onDeadline(): void {

@@ -55,7 +55,7 @@ export class CycleCounter implements CycleBudget {
     const reserved = new Map(this.stored.counts);
     if (count <= (reserved.get(name) ?? 0)) return this.storeRunTime();
     reserved.set(name, count + Math.max(8, Math.ceil(lifetimeCycles / 1000)));
-    this.store.set(STORE_KEY, { runSeconds: this.runSeconds, counts: [...reserved] });
+    this.write({ runSeconds: this.runSeconds, counts: [...reserved] });
   }
 
   powerOffDelayMicros({ name, lifetimeCycles, serviceDate }: DeviceConfig): number {
@@ -78,6 +78,11 @@ export class CycleCounter implements CycleBudget {
 
   private storeRunTime(): void {
     const { stored, runSeconds } = this;
-    if (runSeconds - stored.runSeconds >= RUN_TIME_STEP_SECONDS) this.store.set(STORE_KEY, { ...stored, runSeconds });
+    if (runSeconds - stored.runSeconds >= RUN_TIME_STEP_SECONDS) this.write({ ...stored, runSeconds });
+  }
+
+  /** A full store must not fail the transition that is being counted. */
+  private write(cycles: StoredCycles): void {
+    this.kernel.call("cycle budget", () => this.store.set(STORE_KEY, cycles), undefined, undefined);
   }
 }

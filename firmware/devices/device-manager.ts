@@ -11,6 +11,7 @@ import type { Devices, Driver } from "./api.js";
 import { ChipBus, ClockedBus } from "./bus.js";
 import { ManagedDevice } from "./device.js";
 import type { CycleBudget, DeviceGraph, GovernedNode } from "./governed-node.js";
+import type { DrivenNode } from "./driven-node.js";
 import { orderByNeed } from "./order.js";
 import type { PowerNode } from "./power-node.js";
 import { Rail } from "./rail.js";
@@ -26,7 +27,7 @@ export class DeviceManager implements Devices, DeviceGraph {
   /** Told each time the queue has run dry. */
   watcher: { onDevicesChanged(): void } | undefined = undefined;
   private readonly buses: readonly ClockedBus[];
-  private readonly queue: PowerNode[] = [];
+  private readonly queue: DrivenNode[] = [];
   /** Starts true: nothing moves until the application has attached its drivers and the first state is known. */
   private heldBack = true;
 
@@ -54,7 +55,7 @@ export class DeviceManager implements Devices, DeviceGraph {
     this.all = ordered.filter((node) => !(node instanceof Rail)) as ManagedDevice[];
     // Users first, so that a supply which stayed on is claimed before it is found to be unneeded.
     ordered.reverse().forEach((node) => this.enqueue(node));
-    for (const [name, isRail, indexes] of saved) (isRail ? this.rail(name) : this.get(name)).restore(indexes);
+    for (const [name, isRail, components] of saved) (isRail ? this.rail(name) : this.get(name)).restore(components);
     this.signalPins.parkUnused();
     if (wrapDriver) for (const device of this.all) device.attach({});
     retained.savers.push(this);
@@ -78,7 +79,7 @@ export class DeviceManager implements Devices, DeviceGraph {
     this.drain();
   }
 
-  enqueue(node: PowerNode): void {
+  enqueue(node: DrivenNode): void {
     if (!node.queued) this.queue.push(node);
     node.queued = true;
     this.drain();
@@ -104,13 +105,17 @@ export class DeviceManager implements Devices, DeviceGraph {
   prepareSleep(request: WakeRequest): void {
     for (const { config } of this.rails) if (config.pin !== undefined) request.holds.push(config.pin);
     request.holds.push(...this.signalPins.parked());
+    // A device that stays on must not stay on past its idle time.
+    for (const node of request.off ? NONE : this.all.concat(this.rails)) {
+      if (node.drawing) for (const { index, dueMicros } of node.components) if (index > 0) request.wakeAt(dueMicros);
+    }
   }
 
   saveTo(snapshot: Snapshot): void {
     snapshot.devices = this.all
       .concat(this.rails)
       .filter((node) => node.powered)
-      .map((node) => [node.name, node instanceof Rail, node.components.map(({ index }) => index)]);
+      .map((node) => [node.name, node instanceof Rail, node.components.map((component) => component.save())]);
   }
 
   private drain(): void {

@@ -40,13 +40,9 @@ export class ManagedDevice extends GovernedNode implements Device {
     const components = this.select("acquire", component, level);
     const delayMicros = powerDownDelayMillis === undefined ? undefined : toMicros("The delay", powerDownDelayMillis);
     return new Promise((resolve, reject) => {
-      const hold = new DeviceHold(this.graph.sleep, this, owner, components, level, delayMicros);
-      this.whenAtRest((error) => {
-        if (hold.grant()) return resolve(hold);
-        reject(
-          error ?? new PowerError("refused", `${owner} cannot have ${this.name}: ${this.describe(components[0])}`),
-        );
-      });
+      const answer = (error?: PowerError): void => (error ? reject(error) : resolve(hold));
+      const hold: Closable = new DeviceHold(this.graph.sleep, this, owner, components, level, delayMicros, answer);
+      this.reconsider();
     });
   }
 
@@ -77,16 +73,19 @@ export class ManagedDevice extends GovernedNode implements Device {
   }
 
   busy(component?: ComponentId): void {
-    for (const selected of this.select("busy", component)) selected.markBusy();
+    for (const selected of this.select("busy", component)) {
+      selected.busyCalls = (selected.busyCalls ?? 0) + 1;
+      selected.markBusy();
+    }
     this.graph.enqueue(this);
   }
 
   idle(component?: ComponentId): void {
     for (const selected of this.select("idle", component)) {
-      // Holds count as busy too, and a stray call must not take one of their counts.
-      const held = this.floors.filter((floor) => floor.rule === "hold" && floor.covers(selected)).length;
-      if (selected.busyCount > held) selected.markIdle();
-      else
+      if (selected.busyCalls) {
+        selected.busyCalls--;
+        selected.markIdle();
+      } else
         this.kernel.report(this.name, new PowerError("invalid-state", `${this.name} was marked idle but is not busy`));
     }
   }
@@ -182,10 +181,5 @@ export class ManagedDevice extends GovernedNode implements Device {
     if (selection.length > 0) return selection;
     const known = named.flatMap(({ levels }) => levels.map(({ name }) => name)).join(", ");
     throw new PowerError("invalid-argument", `${this.name} has no level ${level} (known: ${known}, D0 to D4)`);
-  }
-
-  private describe(component: Component): string {
-    const { rule, owner } = this.decide(component);
-    return `it is ${component.nameAt(component.index)} by the ${rule} of ${owner}`;
   }
 }

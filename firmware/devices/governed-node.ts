@@ -1,12 +1,14 @@
 /** Gathers the rule's inputs for one device, and passes a change of level on to its bus, pins and dependents. */
 import type { I2CPort } from "../../hal/hal.js";
 import type { DeviceConfig } from "../board.js";
+import type { PowerError } from "../kernel/errors.js";
 import { NONE } from "../kernel/lists.js";
 import type { Driver, IdleClock, LevelRule, PowerLevel } from "./api.js";
 import type { ClockedBus } from "./bus.js";
 import type { Component } from "./component.js";
+import type { NodeGraph } from "./driven-node.js";
 import { indexOfLevel } from "./levels.js";
-import { PowerNode, type NodeGraph } from "./power-node.js";
+import { PowerNode } from "./power-node.js";
 import { decideLevel, type Claim } from "./rule.js";
 import type { SignalPins } from "./signal-pins.js";
 
@@ -24,8 +26,9 @@ export interface Floor {
   readonly owner: string;
   readonly level: PowerLevel;
   covers(component: Component, ceiling?: Ceiling): boolean;
-  /** The transition that it asked for has failed. */
-  onFailure?(): void;
+  /** The device has come to rest, or a transition has failed. */
+  onRest?(): void;
+  onFailure?(error: PowerError): void;
 }
 
 export interface CycleBudget {
@@ -38,6 +41,10 @@ export interface DeviceGraph extends NodeGraph {
   readonly wrapDriver: ((deviceName: string, driver: Driver) => Driver) | undefined;
   readonly cycleBudget: CycleBudget | undefined;
   openI2C(device: DeviceConfig): I2CPort;
+}
+
+function tellOfRest(floor: Floor): void {
+  floor.onRest?.();
 }
 
 export class GovernedNode extends PowerNode {
@@ -90,11 +97,11 @@ export class GovernedNode extends PowerNode {
   protected targetOf(component: Component): number {
     const { index, rule } = this.decide(component);
     // A component with no off level is at its lowest as long as it has a supply, which switching off takes away.
-    const unwanted = index === 0 && rule !== "override" && rule !== "hold" && this.isForcedOff();
+    const unwanted = index === 0 && rule !== "override" && rule !== "hold" && this.isGoingOff();
     return unwanted ? component.unpoweredIndex : index;
   }
 
-  protected isForcedOff(): boolean {
+  isGoingOff(): boolean {
     const mode = this.ceiling?.mode;
     return mode === "off" || mode === "critical";
   }
@@ -119,18 +126,19 @@ export class GovernedNode extends PowerNode {
     this.bus?.update(this);
   }
 
-  protected onFailure(): void {
+  protected onFailure(error: PowerError): void {
     const { undos = NONE } = this;
     for (let at = undos.length; at--;) undos[at]();
-    for (const floor of this.floors) floor.onFailure?.();
+    for (const floor of this.floors) floor.onFailure?.(error);
   }
 
   /** A request is complete only when the devices that this one keeps up have come up too. */
-  protected isAtRest(): boolean {
+  protected comeToRest(): boolean {
     if (this.keptUp)
       this.awaitsDependents = this.powered && this.keptUp.some((other) => other.moving || other.awaitsDependents);
     if (this.awaitsDependents) return false;
-    for (const keeper of this.keepers ?? NONE) if (keeper.awaitsDependents) this.graph.enqueue(keeper);
+    this.keepers?.forEach((keeper) => keeper.awaitsDependents && this.graph.enqueue(keeper));
+    this.floors.forEach(tellOfRest);
     return true;
   }
 

@@ -3,48 +3,25 @@
  * component. `step()` runs only from the graph's queue, so a driver may call back into the framework at any point.
  */
 import type { DeviceConfig } from "../board.js";
-import { messageOf, PowerError } from "../kernel/errors.js";
-import type { Kernel } from "../kernel/kernel.js";
+import type { PowerError } from "../kernel/errors.js";
 import { including, NONE, without } from "../kernel/lists.js";
-import { Timed } from "../kernel/scheduler.js";
-import type { Hold } from "../sleep/hold.js";
-import type { SleepManager } from "../sleep/sleep-manager.js";
-import type { Driver } from "./api.js";
+import type { SavedComponent } from "../kernel/snapshot.js";
 import { Component, type ComponentHost } from "./component.js";
-import { componentsOf, valueAt } from "./levels.js";
+import { DrivenNode, type NodeGraph, type Transition } from "./driven-node.js";
+import { componentsOf } from "./levels.js";
 
-const DRIVER_TIMEOUT_MICROS = 5_000_000;
 const FIRST_RETRY_MICROS = 1_000_000;
 const MAX_RETRY_MICROS = 300_000_000;
-const NO_DRIVER: Driver = Object.freeze({});
+/** A driver that throws or hangs this often on the way down is broken, not busy, and must not drain the battery. */
+const FAULTS_BEFORE_FORCE = 3;
 
-export interface NodeGraph {
-  readonly kernel: Kernel;
-  readonly sleep: SleepManager;
-  /** Has the node's `step()` run, now or after the steps already queued. */
-  enqueue(node: PowerNode): void;
-  /** Holds the queue back while several things change. */
-  batch(changes: () => void): void;
-}
-
-/** A level being set, or, with `index` undefined, the set-up that comes before it. */
-export interface Transition {
-  readonly component: Component;
-  readonly index: number | undefined;
-  readonly targetIndex: number;
-  hold?: Hold;
-}
-
-export abstract class PowerNode extends Timed implements ComponentHost {
+export abstract class PowerNode extends DrivenNode implements ComponentHost {
   readonly components: readonly Component[];
   /** Its rail and its parent. */
   supplies: readonly PowerNode[] = NONE;
   /** Those that it supplies, and how many of them draw from it now. */
   consumers: readonly PowerNode[] = NONE;
   userCount = 0;
-  transition: Transition | undefined = undefined;
-  queued = false;
-  driver = NO_DRIVER;
   /** Whether it counts among its supplies' users. */
   drawing = false;
   protected needsSetUp = true;
@@ -54,38 +31,24 @@ export abstract class PowerNode extends Timed implements ComponentHost {
   declare private stalled?: readonly PowerNode[];
   declare private failure?: PowerError;
   declare private retryMicros?: number;
+  declare private faultsInARow?: number;
 
-  constructor(
-    protected readonly graph: NodeGraph,
-    readonly config: DeviceConfig,
-  ) {
-    super();
+  constructor(graph: NodeGraph, config: DeviceConfig) {
+    super(graph, config);
     this.components = componentsOf(config).map((component) => new Component(this, component));
   }
 
   abstract get lingerMicros(): number | undefined;
   abstract powerOffDelayMicros(): number;
   protected abstract targetOf(component: Component): number;
-  /** Whether it must go off even if its driver objects. */
-  protected abstract isForcedOff(): boolean;
+  /** Whether the system is switching off, whatever the driver says. */
+  abstract isGoingOff(): boolean;
   protected abstract onLevel(component: Component, wasPowered: boolean): void;
   protected abstract onDrawing(drawing: boolean): void;
   /** Undoes the requests that a failed transition was for. */
-  protected abstract onFailure(): void;
-  /** Whether its waiters may be told. */
-  protected abstract isAtRest(): boolean;
-
-  get name(): string {
-    return this.config.name;
-  }
-
-  get owner(): string {
-    return this.config.name;
-  }
-
-  get kernel(): Kernel {
-    return this.graph.kernel;
-  }
+  protected abstract onFailure(error: PowerError): void;
+  /** It has no step left to take. Returns whether its waiters may be told. */
+  protected abstract comeToRest(): boolean;
 
   get powered(): boolean {
     return this.components.some(isPowered);
@@ -138,7 +101,7 @@ export abstract class PowerNode extends Timed implements ComponentHost {
       this.kernel.scheduler.after(this, this.retryMicros);
     }
     if (this.stalled && isReady(this)) for (const user of this.takeStalled()) this.graph.enqueue(user);
-    if (!this.isAtRest()) return;
+    if (!this.comeToRest()) return;
     const { waiters, failure } = this;
     this.failure &&= undefined;
     if (!waiters) return;
@@ -147,16 +110,14 @@ export abstract class PowerNode extends Timed implements ComponentHost {
   }
 
   /** A driver's timeout, or the time to try a failed level again. */
-  onDeadline(): void {
-    const { transition } = this;
-    if (transition) this.fail(transition, new PowerError("timeout", `${this.name} did not answer in time`));
+  override onDeadline(): void {
+    if (this.transition) super.onDeadline();
     else this.reconsider();
   }
 
-  /** Takes up the levels that it kept through deep sleep. */
-  restore(indexes: readonly number[]): void {
-    this.components.forEach((component, at) => (component.index = indexes[at]));
-    for (const component of this.components) component.restartIdleTime();
+  /** Takes up where it was before deep sleep. */
+  restore(saved: readonly SavedComponent[]): void {
+    this.components.forEach((component, at) => component.restore(saved[at]));
     this.draw(true);
   }
 
@@ -164,89 +125,34 @@ export abstract class PowerNode extends Timed implements ComponentHost {
   setIndex(component: Component, index: number): void {
     const wasPowered = this.powered;
     if (index === component.index) return;
-    component.index = index;
-    if (component.heapIndex < 0) component.restartIdleTime();
+    component.arriveAt(index);
     if (component.isPoweredAt(index)) this.draw(true);
     this.onLevel(component, wasPowered);
     if (wasPowered && !this.powered) for (const consumer of this.consumers) consumer.losePower();
   }
 
-  protected begin(transition: Transition): void {
-    const { component, index } = transition;
-    const { driver } = this;
-    try {
-      let result: unknown;
-      if (index === undefined) result = driver.setUp?.({ keptPower: this.powered });
-      else if (index >= 0) {
-        const value = valueAt(component.levels, index);
-        const previous = component.nameAt(component.index);
-        result = driver.setLevel?.({
-          component: component.config.name,
-          level: component.nameAt(index),
-          value,
-          previous,
-        });
+  protected record({ component, index, targetIndex }: Transition, error: PowerError | undefined): void {
+    if (!error) {
+      if (index === undefined) this.needsSetUp = false;
+      else {
+        this.faultsInARow &&= 0;
+        this.setIndex(component, index);
       }
-      if (!(result instanceof Promise)) return this.answer(transition, result);
-      this.awaitTransition(transition, this.config.timeoutMicros ?? DRIVER_TIMEOUT_MICROS);
-      result.then(
-        (answer) => this.answer(transition, answer),
-        (error: unknown) => this.thrown(transition, error),
-      );
-    } catch (error) {
-      this.thrown(transition, error);
+      return;
     }
-  }
-
-  protected awaitTransition(transition: Transition, micros: number): void {
-    if (transition !== this.transition) return;
-    transition.hold ??= this.graph.sleep.keep(this.name, "changing level");
-    this.kernel.scheduler.after(this, micros);
-  }
-
-  protected complete(transition: Transition): void {
-    this.end(transition, () => {
-      if (transition.index === undefined) this.needsSetUp = false;
-      else this.setIndex(transition.component, transition.index);
-    });
-  }
-
-  protected fail(transition: Transition, error: PowerError): void {
-    const { component, targetIndex } = transition;
-    this.end(transition, () => {
-      if (this.isForcedOff() && !component.isPoweredAt(targetIndex)) this.setIndex(component, targetIndex);
-      else this.giveUp(error, component, targetIndex);
-      this.kernel.report(this.name, error);
-    });
-  }
-
-  private answer(transition: Transition, answer: unknown): void {
-    if (answer !== false) return this.complete(transition);
-    const level = transition.component.nameAt(transition.targetIndex);
-    this.fail(transition, new PowerError("refused", `${this.name} refused to go to ${level}`));
-  }
-
-  private thrown(transition: Transition, cause: unknown): void {
-    this.fail(transition, new PowerError("driver-failed", `${this.name}: ${messageOf(cause)}`, { cause }));
-  }
-
-  /** Ignores a late answer to a transition that has timed out or lost its supply. */
-  private end(transition: Transition, record?: () => void): void {
-    if (transition !== this.transition) return;
-    this.graph.batch(() => {
-      this.transition = undefined;
-      this.kernel.scheduler.cancel(this);
-      transition.hold?.close();
-      this.graph.enqueue(this);
-      record?.();
-    });
+    const switchingOff = !component.isPoweredAt(targetIndex);
+    if (switchingOff && error.code !== "refused") this.faultsInARow = (this.faultsInARow ?? 0) + 1;
+    const forced = this.isGoingOff() || (this.faultsInARow ?? 0) >= FAULTS_BEFORE_FORCE;
+    if (switchingOff && forced) this.setIndex(component, targetIndex);
+    else this.giveUp(error, component, targetIndex);
+    this.kernel.report(this.name, error);
   }
 
   /** The failure spreads to every user that was waiting for this supply. */
   private giveUp(error: PowerError, component: Component, targetIndex: number): void {
     this.failure = error;
     component.failedIndex = targetIndex;
-    this.onFailure();
+    this.onFailure(error);
     if (targetIndex < component.index) return;
     for (const user of this.takeStalled()) {
       if (user.transition) continue;
@@ -285,7 +191,7 @@ export abstract class PowerNode extends Timed implements ComponentHost {
   private losePower(): void {
     const { driver, transition, needsSetUp } = this;
     this.needsSetUp = true;
-    if (transition) this.end(transition);
+    if (transition) this.abandon();
     if (this.drawing) {
       for (const component of this.components) this.setIndex(component, component.unpoweredIndex);
       this.graph.enqueue(this);

@@ -1,10 +1,10 @@
 /** A rail is a device whose driver is an enable pin and two delays. */
 import type { RailConfig } from "../board.js";
-import { messageOf, PowerError } from "../kernel/errors.js";
+import { PowerError } from "../kernel/errors.js";
 import type { Component } from "./component.js";
 import { ManagedDevice } from "./device.js";
 import type { DeviceGraph } from "./governed-node.js";
-import type { Transition } from "./power-node.js";
+import type { Transition } from "./driven-node.js";
 
 /** A shorter dip would leave what the rail feeds neither reset nor intact. */
 const LEAST_OFF_MICROS = 1000;
@@ -41,7 +41,7 @@ export class Rail extends ManagedDevice {
   override onDeadline(): void {
     const { transition } = this;
     if (!transition) super.onDeadline();
-    else if (this.enabled) this.complete(transition);
+    else if (this.enabled) this.end(transition);
     else this.begin(transition);
   }
 
@@ -52,20 +52,17 @@ export class Rail extends ManagedDevice {
   protected override begin(transition: Transition): void {
     const { settleMicros, minOffMicros } = this.config;
     const nowMicros = this.kernel.clock.nowMicros();
-    if (transition.index === undefined) return this.complete(transition);
+    if (transition.index === undefined) return this.end(transition);
     const on = transition.index > 0;
     if (on && nowMicros < this.restedMicros) return this.awaitTransition(transition, this.restedMicros - nowMicros);
     try {
       this.drive(on);
     } catch (cause) {
-      return this.fail(
-        transition,
-        new PowerError("driver-failed", `Rail ${this.name}: ${messageOf(cause)}`, { cause }),
-      );
+      return this.thrown(transition, cause);
     }
     if (!on) this.restedMicros = this.kernel.clock.nowMicros() + Math.max(minOffMicros, LEAST_OFF_MICROS);
     if (on && settleMicros > 0) this.awaitTransition(transition, settleMicros);
-    else this.complete(transition);
+    else this.end(transition);
   }
 
   protected override onLevel(): void {

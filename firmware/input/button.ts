@@ -9,14 +9,18 @@ import { OFF_FLAGS } from "../policy/state-machine.js";
 import type { Hold } from "../sleep/hold.js";
 import { Contact, type InputServices } from "./contact.js";
 
-const SWITCHED_ON_FLAGS = StateFlags.on | StateFlags.userIdle;
 const UNREPORTED = 2;
+
+/** 2 with the screen on, 1 with it off but the system in use, and 0 otherwise. */
+function wakefulness(flags: number): number {
+  return flags & (StateFlags.on | StateFlags.userIdle) ? 2 : flags & StateFlags.idle ? 1 : 0;
+}
 
 /** One press. It keeps the chip in light sleep, where the release costs no boot, until the button counts as stuck. */
 class Press extends Timed {
   private readonly hold: Hold;
   private longHold: PolicyEvent | undefined;
-  private readonly wasOn: boolean;
+  private readonly flagsBefore: number;
 
   constructor(
     private readonly services: InputServices,
@@ -30,7 +34,7 @@ class Press extends Timed {
     const { holdForOnMicros, holdForOffMicros, stuckMicros } = board.policy;
     const off = (policy.flags & OFF_FLAGS) !== 0;
     this.hold = services.sleep.keep(owner, "held down");
-    this.wasOn = (policy.flags & SWITCHED_ON_FLAGS) !== 0;
+    this.flagsBefore = policy.flags;
     this.longHold = isPower ? (off ? "hold-for-on" : "hold-for-off") : undefined;
     scheduler.at(this, atMicros + (isPower ? (off ? holdForOnMicros : holdForOffMicros) : stuckMicros));
   }
@@ -42,8 +46,7 @@ class Press extends Timed {
     this.longHold = undefined;
     scheduler.at(this, this.atMicros + board.policy.stuckMicros);
     // One press switches on or off, never both.
-    const switchedOn = !this.wasOn && (policy.flags & SWITCHED_ON_FLAGS) !== 0;
-    if (!switchedOn) policy.machine.handle(longHold);
+    if (wakefulness(policy.flags) <= wakefulness(this.flagsBefore)) policy.machine.handle(longHold);
   }
 
   end(): void {
@@ -74,7 +77,7 @@ export class Button extends Contact {
   }
 
   /** The wake proves that the button moved, even if it has moved back during the boot. */
-  override start(): void {
+  start(): void {
     const { hal, wokeAtMicros } = this.services.kernel;
     // A system that starts afresh is on already, and the press that started it must not suspend it.
     if (!this.policy.machine.restored) this.active ||= this.line.level === this.config.activeLevel;
@@ -82,7 +85,8 @@ export class Button extends Contact {
       this.active = !this.active;
       this.onChange(wokeAtMicros);
     }
-    super.start();
+    const { level } = this.line;
+    if ((level === this.config.activeLevel) !== this.active) this.handler(level, hal.clock.nowMicros());
   }
 
   /** Or a stuck button could never wake the chip again. */

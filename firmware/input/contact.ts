@@ -51,6 +51,8 @@ export abstract class Contact extends Input {
     this.active = savedState === undefined ? this.line.level === config.activeLevel : savedState > 0;
   }
 
+  /** Once the application is listening. */
+  abstract start(): void;
   /** `atMicros` is when the contact last moved. */
   protected abstract onChange(atMicros: number): void;
   /** Whether it should end deep sleep while the system is off. */
@@ -68,12 +70,6 @@ export abstract class Contact extends Input {
   /** What `savedState` will be at the next boot. */
   get state(): number {
     return Number(this.active);
-  }
-
-  /** Once the application is listening. */
-  start(): void {
-    if ((this.line.level === this.config.activeLevel) !== this.active)
-      this.handler(this.line.level, this.services.kernel.clock.nowMicros());
   }
 
   handler(_level: Level, atMicros: number): void {

@@ -24,6 +24,13 @@ class Switch extends Contact {
     super(services, config, savedState);
   }
 
+  /** A change that has lasted through a boot needs no debouncing, and a button that woke the chip must find it known. */
+  start(): void {
+    if ((this.line.level === this.config.activeLevel) === this.active) return;
+    this.active = !this.active;
+    this.onChange();
+  }
+
   /** USB ends a shutdown that the battery caused. */
   protected wakesFromOff(): boolean {
     return this.config.role === "usb" && this.contacts.policy.starved;
@@ -56,7 +63,7 @@ export class Contacts implements Inputs {
     const buttons = kernel.board.buttons.map(
       (config) => new Button(services, config, stateOf(config.name), policy, listeners),
     );
-    this.all = [...buttons, ...switches];
+    this.all = (switches as Contact[]).concat(buttons);
     for (const contact of switches) if (contact.config.role === "lid") this.feedLid(contact);
     policy.senseSupply(switches.find(({ config }) => config.role === "usb"));
     kernel.retained.savers.push(this);

@@ -1,5 +1,5 @@
 /**
- * The keypad's wires. At rest every row is high, so any key raises its column. During a scan one row is high and the
+ * The keypad's wires. At rest the rows are high, so any key raises its column. During a scan one row is high and the
  * rest are only pulled down, so two keys in a column never join two drivers.
  */
 import type { Hal } from "../../hal/hal.js";
@@ -15,12 +15,16 @@ export function scanMatrix({ pins, clock }: Hal, config: KeypadConfig, closed: n
     closed[row] = readColumns(pins, config);
     pins.input(rows[row], "down");
   }
-  restMatrix(pins, config);
+  restMatrix(pins, config, closed);
   clock.spinMicros(settleMicros);
 }
 
-export function restMatrix(pins: Hal["pins"], { rows }: KeypadConfig): void {
-  for (let row = 0; row < rows.length; row++) pins.output(rows[row], 1);
+/** A row with a key down is left undriven, so that its column is low and still shows the keys of the other rows. */
+export function restMatrix(pins: Hal["pins"], { rows }: KeypadConfig, closed: readonly number[]): void {
+  for (let row = 0; row < rows.length; row++) {
+    if (closed[row]) pins.input(rows[row], "down");
+    else pins.output(rows[row], 1);
+  }
 }
 
 export function readColumns(pins: Hal["pins"], { columns }: KeypadConfig): number {

@@ -1,4 +1,4 @@
-/** A matrix keypad that waits on interrupts, scans only while a key is down, and gives up on keys that are stuck. */
+/** A matrix keypad that waits on interrupts, scans only while a key is down, and only glances at keys that are stuck. */
 import type { Closable } from "../../hal/hal.js";
 import type { KeypadConfig } from "../board.js";
 import type { Line } from "../interrupts/line.js";
@@ -6,12 +6,16 @@ import { Listeners } from "../kernel/listeners.js";
 import type { Snapshot } from "../kernel/snapshot.js";
 import { PolicyMessage } from "../policy/constants.js";
 import type { PowerPolicy } from "../policy/power-policy.js";
-import { OFF_FLAGS } from "../policy/state-machine.js";
+import { DOWN_FLAGS, OFF_FLAGS } from "../policy/state-machine.js";
 import type { Hold } from "../sleep/hold.js";
 import type { WakeRequest } from "../sleep/wake-request.js";
 import type { Keypad } from "./api.js";
 import { Input, type InputServices } from "./contact.js";
 import { ambiguousColumns, readColumns, restMatrix, scanMatrix } from "./key-matrix.js";
+
+/** Between scans while a key is stuck. */
+const STUCK_AWAKE_MICROS = 50_000;
+const STUCK_ASLEEP_MICROS = 60_000_000;
 
 function zeros(length: number): number[] {
   return new Array<number>(length).fill(0);
@@ -27,10 +31,13 @@ export class MatrixKeypad extends Input implements Keypad {
   private readonly ignored: number[];
   /** For each key, since when its scans have differed from `closed`, or 0. */
   private readonly changingMicros: number[];
-  private lastChangeMicros = 0;
+  /** Keys that were down before the boot get no new time in which to keep the chip awake. */
+  private lastChangeMicros = -Infinity;
   private nextScanMicros = 0;
   /** Open while scanning. */
   private hold: Hold | undefined = undefined;
+  /** Open while a key is stuck, since how often its row is looked at depends on the state. */
+  declare private stateWatch?: Closable;
 
   constructor(
     private readonly services: InputServices,
@@ -47,7 +54,7 @@ export class MatrixKeypad extends Input implements Keypad {
     this.ignored = this.closed.map((mask, row) => mask & ~this.reported[row]);
     this.changingMicros = zeros(rows.length * columns.length);
     this.listeners = new Listeners(kernel);
-    restMatrix(kernel.hal.pins, config);
+    restMatrix(kernel.hal.pins, config, this.closed);
     this.lines = columns.map((pin, column) => interrupts.openLine(`keypad.${column}`, pin, pull));
     this.listen(true);
     kernel.retained.savers.push(this);
@@ -66,24 +73,22 @@ export class MatrixKeypad extends Input implements Keypad {
   start(): void {
     const { kernel, sleep } = this.services;
     if (sleep.wake.sources.includes(this.owner)) this.policy.userActivity();
-    if (!this.closed.some(Boolean) && readColumns(kernel.hal.pins, this.config) === 0) return;
-    this.handler();
-    // Keys that were already stuck get no new time in which to keep the chip awake.
-    if (this.closed.some(Boolean)) this.lastChangeMicros = -Infinity;
+    if (this.closed.some(Boolean) || readColumns(kernel.hal.pins, this.config) !== 0) this.handler();
   }
 
-  /** A column has moved. */
+  /** A column has moved, or may have. */
   handler(): void {
     const { kernel, sleep } = this.services;
     if (this.hold) return;
     this.hold = sleep.keep(this.owner, "a key is down");
     // The scan itself moves the columns.
     this.listen(false);
-    this.lastChangeMicros = this.nextScanMicros = kernel.clock.nowMicros();
+    this.nextScanMicros = kernel.clock.nowMicros();
     kernel.scheduler.at(this, this.nextScanMicros);
   }
 
   onDeadline(): void {
+    if (!this.hold) return this.handler();
     const { config, closed } = this;
     const { hal, clock, scheduler, board } = this.services.kernel;
     const nowMicros = clock.nowMicros();
@@ -98,11 +103,11 @@ export class MatrixKeypad extends Input implements Keypad {
     }
   }
 
-  /** A row with a stuck key is left undriven, so that its column is low and can still wake for the other rows. */
   prepareSleep(request: WakeRequest): void {
     const { rows, columns, pull, wake } = this.config;
     if (request.off || !wake) return;
-    rows.forEach((pin, row) => (this.closed[row] ? request.recheck() : request.holds.push(pin)));
+    request.holds.push(...rows);
+    if (this.closed.some(Boolean)) request.recheck();
     columns.forEach((pin, column) => {
       if (request.admits(this.lines[column]))
         request.pins.push({ name: this.owner, pin, pull, level: 1, required: true });
@@ -160,12 +165,25 @@ export class MatrixKeypad extends Input implements Keypad {
   private stopScanning(): boolean {
     this.listen(true);
     // Read after the lines are on, so that no change can fall between the two.
-    if (readColumns(this.services.kernel.hal.pins, this.config) !== this.closed.reduce((all, mask) => all | mask, 0)) {
+    if (readColumns(this.services.kernel.hal.pins, this.config) !== 0) {
       this.listen(false);
       return false;
     }
     this.hold?.close();
     this.hold = undefined;
+    this.watchStuckRows();
     return true;
+  }
+
+  /** They are undriven, so nothing in them causes an edge. */
+  private watchStuckRows(): void {
+    const { policy } = this;
+    if (this.closed.some(Boolean)) {
+      this.stateWatch ??= policy.subscribe(this.owner, () => this.handler());
+      this.services.kernel.scheduler.after(this, policy.flags & DOWN_FLAGS ? STUCK_ASLEEP_MICROS : STUCK_AWAKE_MICROS);
+    } else if (this.stateWatch) {
+      this.stateWatch.close();
+      this.stateWatch = undefined;
+    }
   }
 }

@@ -13,6 +13,11 @@ import type { Line } from "./line.js";
 import { SoftJob } from "./soft-interrupt.js";
 import { Source } from "./source.js";
 
+/** A line that this boot never opened keeps its counters, but its level is no longer known. */
+function asUnwatched(saved: SavedLine): SavedLine {
+  return Object.assign(saved.slice(), { 1: -1 }) as unknown as SavedLine;
+}
+
 export class InterruptController implements Interrupts {
   readonly sources: Source[] = [];
   private readonly lines: GpioLine[] = [];
@@ -32,19 +37,10 @@ export class InterruptController implements Interrupts {
   }
 
   attach(options: AttachOptions): Handle {
-    const { name, pin, pull = "none", trigger, wake = false, maxEdgesPerSecond, onInterrupt } = options;
+    const { name, trigger, onInterrupt } = options;
     this.kernel.refuseAtHighLevel("attach");
     requireFunction(name, onInterrupt);
-    let source = pin === undefined ? this.source(name) : this.sources.find((other) => other.name === name);
-    if (!source) {
-      requireName("An interrupt", name);
-      requireInteger(`The pin of ${name}`, pin as number, 0, 48);
-      requireOneOf(`The trigger of ${name}`, trigger, TRIGGERS);
-      requireInteger(`The rate limit of ${name}`, maxEdgesPerSecond ?? 1, 1, 1e6);
-      source = this.addSource({ name, pin, pull, trigger, wake, maxEdgesPerSecond } as InterruptConfig);
-    } else if (pin !== undefined && pin !== source.config.pin) {
-      throw new PowerError("invalid-argument", `${name} is already on GPIO${source.config.pin}`);
-    }
+    const source = options.pin === undefined ? this.source(name) : this.makeSource(options, options.pin);
     const [handle] = source.allocate({ type: "fixed" });
     try {
       handle.setPriority(options.priority ?? DEFAULT_PRIORITY);
@@ -61,7 +57,10 @@ export class InterruptController implements Interrupts {
   /** The one line of a pin. The framework's own inputs add themselves to it, with no source or handle in between. */
   openLine(name: string, pin: number, pull: Pull): GpioLine {
     let line = this.lines.find((other) => other.pin === pin);
-    if (line) return line;
+    if (line) {
+      if (line.handles.length === 0) this.kernel.hal.pins.input(pin, pull);
+      return line;
+    }
     const saved = this.savedLines.find((other) => other[0] === name);
     this.kernel.hal.pins.input(pin, pull);
     line = new GpioLine(this.kernel, this.dispatcher, name, pin, saved);
@@ -95,13 +94,35 @@ export class InterruptController implements Interrupts {
   }
 
   saveTo(snapshot: Snapshot): void {
-    snapshot.lines = this.lines.map((line) => line.save());
+    snapshot.lines = this.lines.map((line) => line.save()).concat(this.savedLines.map(asUnwatched));
+  }
+
+  /** It replaces an earlier one of that name that the application made and has finished with. */
+  private makeSource(
+    { name, pull = "none", trigger, wake = false, maxEdgesPerSecond }: AttachOptions,
+    pin: number,
+  ): Source {
+    requireName("An interrupt", name);
+    requireInteger(`The pin of ${name}`, pin, 0, 48);
+    requireOneOf(`The trigger of ${name}`, trigger, TRIGGERS);
+    requireInteger(`The rate limit of ${name}`, maxEdgesPerSecond ?? 1, 1, 1e6);
+    const at = this.sources.findIndex((other) => other.name === name);
+    const earlier = this.sources[at];
+    if (
+      earlier &&
+      (earlier.handles.length > 0 || earlier.bank || this.kernel.board.interrupts.includes(earlier.config))
+    ) {
+      throw new PowerError("invalid-argument", `${name} is already on GPIO${earlier.config.pin}`);
+    }
+    const source = this.addSource({ name, pin, pull, trigger, wake, maxEdgesPerSecond } as InterruptConfig);
+    if (earlier) this.sources.splice(at, 1);
+    return source;
   }
 
   private addSource(config: InterruptConfig): Source {
     const line = this.openLine(config.name, config.pin, config.pull);
     line.wakes ||= config.wake;
-    line.maxEdgesPerSecond ??= config.maxEdgesPerSecond;
+    line.maxEdgesPerSecond = config.maxEdgesPerSecond ?? line.maxEdgesPerSecond;
     const source = new Source(this.kernel, this.dispatcher, config, line);
     this.sources.push(source);
     return source;

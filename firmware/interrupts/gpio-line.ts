@@ -99,6 +99,7 @@ export class GpioLine extends Line {
       if (followed && level !== this.level) this.inject(level, kernel.clock.nowMicros());
     }
     if (asleep) this.asleep = undefined;
+    if (this.wakes) kernel.awaitsWakeSource?.reconsider();
     this.level = level;
   }
 

@@ -90,7 +90,9 @@ export abstract class Line extends GuardedLine implements Job, Route {
     }
     if (highLevel !== this.highLevel) {
       this.highLevel = highLevel;
-      this.onEdge = highLevel ? this.onHighLevelEdge : Line.prototype.onEdge;
+      // Defined, since a preloaded prototype is frozen and its methods cannot be shadowed by assignment.
+      const value = highLevel ? this.onHighLevelEdge : Line.prototype.onEdge;
+      Object.defineProperty(this, "onEdge", { value, configurable: true });
     }
     this.ignoredLevel = trigger === "both" ? -1 : trigger === "rising" || trigger === "high" ? 0 : 1;
     this.handles = including(this.handles, handle);

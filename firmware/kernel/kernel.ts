@@ -23,6 +23,8 @@ export class Kernel {
   highLevel: string | undefined = undefined;
   /** The console's log of recent events. */
   recorder: Observer | undefined = undefined;
+  /** Told when a line is enabled, once deep sleep has been refused. */
+  declare awaitsWakeSource?: { reconsider(): void };
   private reporting = false;
 
   constructor(

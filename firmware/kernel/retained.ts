@@ -28,6 +28,12 @@ interface Area {
   readonly name: string;
   readonly bytesPerElement: number;
   readonly bytes: Uint8Array<ArrayBuffer>;
+  /** From an earlier boot, and not yet asked for in this one. */
+  unclaimed?: boolean;
+}
+
+function freeBytesBeside(areas: readonly Area[]): number {
+  return areas.reduce((free, area) => free - area.bytes.length, APPLICATION_BYTES);
 }
 
 export class Retained implements RetainedMemory {
@@ -50,7 +56,7 @@ export class Retained implements RetainedMemory {
     clock.setNowMicros((saved.nowMicros ?? 0) + Math.max(0, clock.rtcMicros() - (saved.rtcMicros ?? 0)));
     let offset = 0;
     this.areas = (saved.arrays ?? NONE).map(({ 0: name, 1: bytesPerElement, 2: byteLength }) => {
-      return { name, bytesPerElement, bytes: record.binary.slice(offset, (offset += byteLength)) };
+      return { name, bytesPerElement, bytes: record.binary.slice(offset, (offset += byteLength)), unclaimed: true };
     });
   }
 
@@ -59,12 +65,15 @@ export class Retained implements RetainedMemory {
     const bytesPerElement = type.BYTES_PER_ELEMENT;
     let area = this.areas.find((other) => other.name === name);
     if (area?.bytesPerElement !== bytesPerElement || area.bytes.length !== length * bytesPerElement) {
-      const others = area ? without(this.areas, area) : this.areas;
-      const freeBytes = others.reduce((free, other) => free - other.bytes.length, APPLICATION_BYTES);
+      let others = area ? without(this.areas, area) : this.areas;
+      // Arrays that an updated application no longer has must not crowd out its new ones.
+      if (freeBytesBeside(others) < length * bytesPerElement) others = others.filter((other) => !other.unclaimed);
+      const freeBytes = freeBytesBeside(others);
       requireInteger(`The length of retained array "${name}"`, length, 1, Math.floor(freeBytes / bytesPerElement));
       area = { name, bytesPerElement, bytes: new Uint8Array(length * bytesPerElement) };
       this.areas = including(others, area);
     }
+    area.unclaimed &&= false;
     return new type(area.bytes.buffer);
   }
 

@@ -28,6 +28,9 @@ export type SavedLine = readonly [
 
 export type SavedAlarm = readonly [name: string, dueMicros: number, periodMicros: number, toleranceMicros: number];
 
+/** Positions in its levels, and when idleness next lowers it, or 0. */
+export type SavedComponent = readonly [level: number, demand: number, dueMicros: number];
+
 export interface SavedPolicy {
   readonly state: string;
   /** When that state's own timeout runs out, or 0. */
@@ -58,13 +61,13 @@ export interface Snapshot {
   lines?: readonly SavedLine[];
   sleep?: readonly [idleSinceMicros: number, rechecks: number];
   alarms?: readonly SavedAlarm[];
-  /** Powered devices only, with the position of each component's level. */
-  devices?: readonly (readonly [name: string, isRail: boolean, levels: readonly number[]])[];
+  /** Powered devices only. */
+  devices?: readonly (readonly [name: string, isRail: boolean, components: readonly SavedComponent[]])[];
   cycles?: readonly (readonly [device: string, count: number])[];
   /** The running time that flash held at the last power-up. */
   earlierRunSeconds?: number;
-  /** From when flash may be written freely, and values still waiting to be. */
-  store?: readonly [creditMicros: number, unwritten?: Record<string, unknown>];
+  /** From when flash may be written freely, and values still waiting to follow the record with that sequence number. */
+  store?: readonly [creditMicros: number, unwritten?: Record<string, unknown>, sequence?: number];
   policy?: SavedPolicy;
   battery?: SavedBattery;
   /** 0 inactive, 1 active, 2 active since before it could be reported. */

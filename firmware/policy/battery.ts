@@ -13,6 +13,8 @@ const READS_PER_SAMPLE = 7;
 /** A new level must hold for this many samples, this far apart. */
 const CONFIRMATIONS = 4;
 const CONFIRM_MICROS = 4_000_000;
+/** More than noise can add to a sample. */
+const CLEAR_MILLIVOLTS = 40;
 /** The reported voltage moves only by more than this. */
 const DEAD_BAND_MILLIVOLTS = 25;
 
@@ -70,12 +72,13 @@ export class BatteryMonitor extends Timed {
     return millivolts > 0 ? { level, millivolts, percent: percentAt(millivolts, this.config) } : undefined;
   }
 
-  /** Before any rail is on. With no history and no load there is nothing to wait for, so one sample decides. */
+  /** Before any rail is on. With no history, or well clear of every threshold, one sample decides. */
   sampleAtBoot(): void {
     const { lastExit, hal } = this.kernel;
-    if (lastExit === "sleep") return this.onDeadline();
     const millivolts = this.sample();
     if (millivolts === undefined) return;
+    const charged = this.level !== "ok" && millivolts > this.config.recoveredMillivolts + CLEAR_MILLIVOLTS;
+    if (lastExit === "sleep" && !charged) return this.weigh(millivolts);
     // A cell that has just browned out may read well at rest, and would do it again.
     const before = hal.power.bootCause.reset === "brownout" ? "critical" : this.level;
     this.level = levelAt(millivolts, before, this.config);
@@ -94,13 +97,17 @@ export class BatteryMonitor extends Timed {
   }
 
   onDeadline(): void {
+    this.weigh(this.sample());
+  }
+
+  private weigh(millivolts: number | undefined): void {
     const { level, shownMillivolts } = this;
-    const millivolts = this.sample();
     const suggested = millivolts === undefined ? level : levelAt(millivolts, level, this.config);
     if (suggested === level) {
       this.settleDoubt();
       if (millivolts !== undefined) this.show(this.recent.slice(-2).concat(millivolts));
     } else {
+      if ((this.doubt?.level === "ok") !== (suggested === "ok")) this.settleDoubt();
       const doubt = (this.doubt ??= {
         level: suggested,
         samples: 0,

@@ -74,7 +74,12 @@ class Suspend extends PowerState {
   readonly name = "suspend";
   override readonly flags = StateFlags.suspend;
   override readonly ceiling = "D3";
-  override readonly transitions = freeze({ ...ANY_BUTTON_WAKES, activity: "on", alarm: "resuming" });
+  override readonly transitions = freeze({
+    ...ANY_BUTTON_WAKES,
+    activity: "on",
+    alarm: "resuming",
+    "unattended-start": "unattended",
+  });
 }
 
 class Restart extends PowerState {

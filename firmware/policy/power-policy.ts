@@ -209,7 +209,7 @@ export class PowerPolicy implements Policy {
     this.feeds.feedState(flags);
     this.monitor?.setSampling(!(flags & DOWN_FLAGS));
     // Alarms stand still while the system is off.
-    if (!(flags & DOWN_FLAGS)) this.services.alarms.reschedule();
+    if (!this.services.sleep.off) this.services.alarms.reschedule();
   }
 
   onBattery(): void {
@@ -284,9 +284,15 @@ export class PowerPolicy implements Policy {
   }
 
   private restart(cold: boolean): void {
-    const { retained, hal } = this.services.kernel;
-    if (cold) retained.forget();
-    else retained.save("reboot");
+    const { kernel } = this.services;
+    const { retained, hal } = kernel;
+    try {
+      if (cold) retained.forget();
+      else retained.save("reboot");
+    } catch (error) {
+      kernel.report("reboot", error);
+      retained.forget();
+    }
     hal.power.restart();
   }
 }

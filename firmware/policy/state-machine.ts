@@ -23,6 +23,8 @@ const MAX_CHAIN = 16;
 /** After a refusal `resuming` waits this long, or it would try again at once and without end. */
 const REFUSAL_PAUSE_MICROS = 15_000_000;
 
+const PERSON_EVENTS: readonly PolicyEvent[] = Object.freeze(["activity", "app-button", "power-button"]);
+
 export interface MachineHost {
   readonly source: PowerSource;
   /** Whether the battery forbids every state but `off`. */
@@ -33,7 +35,7 @@ export interface MachineHost {
 export class StateMachine implements StateContext {
   current: PowerState;
   /** Whether this boot carries on from a sleeping or off state. */
-  restored = false;
+  declare restored?: boolean;
   unattendedCount = 0;
   message = 0;
   data = 0;
@@ -52,7 +54,7 @@ export class StateMachine implements StateContext {
   constructor(
     private readonly kernel: Kernel,
     private readonly sleep: SleepManager,
-    devices: DeviceManager,
+    private readonly devices: DeviceManager,
     private readonly table: StateTable,
     private readonly host: MachineHost,
   ) {
@@ -72,10 +74,10 @@ export class StateMachine implements StateContext {
     const slept = this.savedState();
     const dueMicros = this.kernel.retained.saved.policy?.dueMicros || Infinity;
     this.switching = false;
+    this.restored = slept !== undefined;
     if (slept) {
       // The state goes on from before the boot: it is not entered again.
       this.current = slept;
-      this.restored = true;
       this.timers.enter(slept, dueMicros);
     }
     const next = first ?? this.next ?? (slept ? undefined : this.table.get("on"));
@@ -93,6 +95,8 @@ export class StateMachine implements StateContext {
     try {
       const next = current.onEvent(event, this);
       if (next === undefined) return;
+      // `resuming` answers a person only where the sleep that it interrupted would have.
+      if (PERSON_EVENTS.includes(event) && this.interrupted && !this.interrupted.state.onEvent(event, this)) return;
       this.enter(next === "suspend" && this.interrupted ? this.interrupted.state : this.table.get(next));
     } catch (error) {
       this.kernel.report(`state ${current.name}`, error);
@@ -111,6 +115,7 @@ export class StateMachine implements StateContext {
 
   /** The ceilings, or the state's class, have changed. */
   reapply(): void {
+    if (this.restored === undefined) this.current = this.savedState() ?? this.current;
     if (this.switching) return;
     this.current = this.table.get(this.current.name);
     this.sequencer.applyAtOnce(this.current, this.modeOf(this.current));
@@ -133,9 +138,14 @@ export class StateMachine implements StateContext {
 
   saveTo(snapshot: Snapshot): void {
     const { sinceMicros, microsByState } = this;
-    const { ownDueMicros } = this.timers;
-    const dueMicros = ownDueMicros < Infinity ? ownDueMicros : 0;
-    snapshot.policy = { state: this.current.name, dueMicros, sinceMicros, microsByState };
+    // After a crash in `resuming`, it is the sleep that goes on.
+    const { state, dueMicros } = this.interrupted ?? { state: this.current, dueMicros: this.timers.ownDueMicros };
+    snapshot.policy = {
+      state: state.name,
+      dueMicros: dueMicros < Infinity ? dueMicros : 0,
+      sinceMicros,
+      microsByState,
+    };
   }
 
   /** The sleeping or off state that the last run ended in. */
@@ -149,6 +159,13 @@ export class StateMachine implements StateContext {
   /** Devices follow only the last state of a chain, so one that is merely passed through switches nothing on. */
   private switchTo(first: PowerState, isFirstOfBoot: boolean): void {
     const origin = this.current;
+    this.devices.batch(() => {
+      this.runChain(first, isFirstOfBoot);
+      this.settle(origin);
+    });
+  }
+
+  private runChain(first: PowerState, isFirstOfBoot: boolean): void {
     this.switching = true;
     let steps = 0;
     for (let state: PowerState | undefined = first; state; state = this.next) {
@@ -161,7 +178,6 @@ export class StateMachine implements StateContext {
       if (fresh || state.name !== this.current.name) this.change(fresh ? undefined : this.current, state);
     }
     this.switching = false;
-    this.settle(origin);
   }
 
   private change(from: PowerState | undefined, to: PowerState): void {
@@ -197,7 +213,7 @@ export class StateMachine implements StateContext {
     const mode = this.modeOf(current);
     if (mode === "awake" || current === origin) this.sequencer.applyAtOnce(current, mode);
     else this.sequencer.applyInOrder(current, mode, (device, error) => this.turnBack(origin, device, error));
-    if (this.current === current) this.host.onState(current);
+    this.host.onState(current);
   }
 
   private modeOf({ flags }: PowerState): Ceiling["mode"] {

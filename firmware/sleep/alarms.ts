@@ -10,6 +10,18 @@ import type { WakeRequest } from "./wake-request.js";
 
 const MAX_ALARMS = 16;
 
+function inMicros(
+  name: string,
+  { everyMillis, afterMillis = everyMillis, toleranceMillis = 0 }: AlarmSchedule,
+): Record<"afterMicros" | "periodMicros" | "toleranceMicros", number> {
+  const periodMicros = toMicros(`The period of ${name}`, everyMillis ?? 0);
+  const toleranceMicros = toMicros(`The tolerance of ${name}`, toleranceMillis);
+  if (everyMillis !== undefined && periodMicros <= toleranceMicros) {
+    throw new PowerError("invalid-argument", `The period of ${name} must be longer than its tolerance`);
+  }
+  return { afterMicros: toMicros(`The delay of ${name}`, afterMillis as number), periodMicros, toleranceMicros };
+}
+
 class NamedAlarm implements Alarm {
   handler: AlarmHandler | undefined = undefined;
 
@@ -21,16 +33,12 @@ class NamedAlarm implements Alarm {
     public toleranceMicros: number,
   ) {}
 
-  start({ everyMillis, afterMillis = everyMillis, toleranceMillis = 0 }: AlarmSchedule): void {
+  start(schedule: AlarmSchedule): void {
     const { name, alarms } = this;
     alarms.kernel.refuseAtHighLevel("start");
     if (!this.handler) throw new PowerError("invalid-state", `Alarm ${name} is closed`);
-    const periodMicros = toMicros(`The period of ${name}`, everyMillis ?? 0);
-    const toleranceMicros = toMicros(`The tolerance of ${name}`, toleranceMillis);
-    if (everyMillis !== undefined && periodMicros <= toleranceMicros) {
-      throw new PowerError("invalid-argument", `The period of ${name} must be longer than its tolerance`);
-    }
-    this.dueMicros = alarms.kernel.clock.nowMicros() + toMicros(`The delay of ${name}`, afterMillis as number);
+    const { afterMicros, periodMicros, toleranceMicros } = inMicros(name, schedule);
+    this.dueMicros = alarms.kernel.clock.nowMicros() + afterMicros;
     this.periodMicros = periodMicros;
     this.toleranceMicros = toleranceMicros;
     alarms.reschedule();
@@ -84,11 +92,11 @@ export class AlarmClock extends Timed implements Alarms {
   }
 
   every(name: string, periodMillis: number, handler: AlarmHandler, options?: AlarmSchedule): Alarm {
-    const periodMicros = toMicros(`The period of ${name}`, periodMillis);
-    const toleranceMicros = toMicros(`The tolerance of ${name}`, options?.toleranceMillis ?? 0);
+    const schedule = { ...options, everyMillis: periodMillis };
+    const { periodMicros, toleranceMicros } = inMicros(name, schedule);
     const alarm = this.open(name, handler);
     const same = alarm.periodMicros === periodMicros && alarm.toleranceMicros === toleranceMicros;
-    if (alarm.dueMicros === undefined || !same) alarm.start({ ...options, everyMillis: periodMillis });
+    if (alarm.dueMicros === undefined || !same) alarm.start(schedule);
     return alarm;
   }
 

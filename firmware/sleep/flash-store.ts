@@ -50,9 +50,9 @@ export class FlashStore extends Timed {
       else if (record && record.data.sequence > this.sequence)
         ({ sequence: this.sequence, values: this.values } = record.data);
     }
-    const [creditMicros = 0, unwritten] = kernel.retained.saved.store ?? [];
+    const [creditMicros = 0, unwritten, follows] = kernel.retained.saved.store ?? [];
     this.creditMicros = creditMicros;
-    if (unwritten && kernel.lastExit) this.change(unwritten);
+    if (unwritten && follows === this.sequence) this.change(unwritten);
     kernel.retained.savers.push(this);
     sleep.sleepers.push(this);
   }
@@ -86,7 +86,7 @@ export class FlashStore extends Timed {
   }
 
   saveTo(snapshot: Snapshot): void {
-    snapshot.store = this.dirty ? [this.creditMicros, this.values] : [this.creditMicros];
+    snapshot.store = this.dirty ? [this.creditMicros, this.values, this.sequence] : [this.creditMicros];
   }
 
   onDeadline(): void {

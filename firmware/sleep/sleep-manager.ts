@@ -125,8 +125,7 @@ export class SleepManager extends Timed implements Sleep, HoldRegistry {
 
   add(hold: Hold): void {
     this.holds = including(this.holds, hold);
-    if (hold.kind === "work") hold.expireBy(this.shutdownMicros);
-    if (hold.allows === "idle") this.reconsider();
+    if (hold.allows === "idle" || this.off) this.reconsider();
   }
 
   remove(hold: Hold): void {
@@ -143,7 +142,6 @@ export class SleepManager extends Timed implements Sleep, HoldRegistry {
   setOff(off: boolean): void {
     if (off === this.off) return;
     this.shutdownMicros = off ? this.kernel.clock.nowMicros() + SHUTDOWN_GRACE_MICROS : Infinity;
-    for (const hold of this.holds) if (hold.kind === "work") hold.expireBy(this.shutdownMicros);
     this.reconsider();
   }
 
@@ -152,6 +150,7 @@ export class SleepManager extends Timed implements Sleep, HoldRegistry {
     const allowed = !this.holds.some(forbidsLightSleep);
     if (allowed !== this.lightSleepAllowed) this.kernel.hal.power.allowLightSleep((this.lightSleepAllowed = allowed));
     if (!this.holds.some(isWork)) this.kernel.scheduler.after(this, 0);
+    else if (this.off) this.kernel.scheduler.at(this, this.shutdownMicros);
   }
 
   saveTo(snapshot: Snapshot): void {
@@ -160,8 +159,10 @@ export class SleepManager extends Timed implements Sleep, HoldRegistry {
 
   onDeadline(): void {
     const { scheduler, clock, board } = this.kernel;
-    if (this.holds.some(isWork)) return;
     const nowMicros = clock.nowMicros();
+    if (nowMicros >= this.shutdownMicros) for (const hold of this.holds) if (hold.kind === "work") hold.onDeadline();
+    if (this.holds.some(isWork))
+      return scheduler.at(this, nowMicros < this.shutdownMicros ? this.shutdownMicros : Infinity);
     const { next } = scheduler;
     if (next && next.dueMicros <= nowMicros + IMMINENT_MICROS) {
       return this.wait(next.owner, "has work due", next.dueMicros + 1);
@@ -183,7 +184,7 @@ export class SleepManager extends Timed implements Sleep, HoldRegistry {
     if (this.off || chooseDepth(outlook, board.sleep) === "deep-sleep") this.sleepDeeply(request, untilWakeMicros);
     else if (!board.sleep.deep) this.wait("board", "does not allow deep sleep", Infinity);
     else if (untilWakeMicros < breakEvenMicros(board.sleep))
-      this.wait("next alarm", "is too near to pay for a boot", Infinity);
+      this.wait("next alarm", "is too near to pay for a boot", request.dueMicros);
     else {
       const payingMicros = allowed === "deep-sleep" ? this.idleSinceMicros + breakEvenMicros(board.sleep) : Infinity;
       this.wait("break-even", "deep sleep would not yet pay for a boot", payingMicros);
@@ -216,6 +217,7 @@ export class SleepManager extends Timed implements Sleep, HoldRegistry {
       const reason = messageOf(error);
       if (reason !== this.obstacle?.[1]) this.kernel.log("sleep", "refused", reason);
       this.wait("deep sleep refused", reason, Infinity);
+      this.kernel.awaitsWakeSource = this;
     }
     this.rechecks = rechecks;
   }

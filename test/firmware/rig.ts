@@ -1,7 +1,13 @@
 import assert from "node:assert/strict";
-import { readFileSync } from "node:fs";
+import { readdirSync, readFileSync } from "node:fs";
 import { PowerError } from "dormouse-pm";
 import { createProject, type App, type ProjectOptions, type RunningBoard, type StartOptions } from "dormouse-pm/sim";
+
+// As Moddable's linker does when it preloads them, so that an assignment which the chip refuses fails here too.
+const FIRMWARE = new URL("../../firmware/", import.meta.url);
+for (const path of readdirSync(FIRMWARE, { recursive: true }).filter((name) => name.endsWith(".ts"))) {
+  for (const exported of Object.values(await import(new URL(path, FIRMWARE).href))) Object.freeze(exported?.prototype);
+}
 
 export const CHIPS = ["esp32", "esp32s3", "esp32c3", "esp32c6"] as const;
 export const SECOND = 1e6;

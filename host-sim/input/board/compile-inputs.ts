@@ -107,7 +107,8 @@ export function compileBattery(entry: BatteryEntry): BatteryConfig | undefined {
     lowMillivolts: entry.low ?? 3500,
     criticalMillivolts: entry.critical ?? 3300,
     recoveredMillivolts: entry.recovered ?? 3700,
-    sampleMicros: entry.sampleInterval ?? 60e6,
+    // With the 12 s that confirm it, a new level is known within a minute.
+    sampleMicros: entry.sampleInterval ?? 45e6,
     curve:
       curve?.map(({ voltage, charge }) => [voltage, charge] as const).sort(([a], [b]) => a - b) ?? LITHIUM_ION_CURVE,
   };

@@ -128,14 +128,12 @@ describe("acquiring a device", () => {
     const { sim, device } = await withDevice("sensor", SENSOR);
     await sim.call(() => device.acquire("forgetful"));
     await sim.call(({ policy }) => policy.request("off"));
-    await assert.rejects(
-      sim.call(() => device.acquire("late")),
-      { code: "refused" },
-    );
-    await sim.do(wait("1s"), { expect: { rails: { vcc: "on" } } }, wait("2s"), {
+    const late = await sim.call(() => ({ answer: device.acquire("late").catch((error) => error.message) }));
+    await sim.do(wait("1.9s"), { expect: { rails: { vcc: "on" } } }, wait("1s"), {
       expect: { rails: { vcc: "off" }, cpu: "deep-sleep" },
     });
-    assert.deepEqual(events(sim, "hold"), ["forgetful expired"]);
+    assert.equal(await late.answer, "late cannot have sensor: the system is off");
+    assert.deepEqual(events(sim, "hold"), ["forgetful expired", "late expired"]);
   });
 
   it("names the device and the choices for a bad argument", async () => {

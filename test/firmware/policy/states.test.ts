@@ -56,7 +56,7 @@ describe("every pair of state and event", () => {
     reevaluate: [notify(PolicyMessage.reevaluateState), []],
     "power change": [notify(PolicyMessage.powerChange), []],
     oem: [notify(PolicyMessage.oemBase), []],
-    "unattended start": [unattended(true), [_, _, _, _, _, "unattended"]],
+    "unattended start": [unattended(true), [_, _, _, _, _, "unattended", "unattended"]],
     "unattended end": [unattended(false), [_, _, _, _, DOWN]],
     "backlight timeout": [timeout("backlight"), ["backlightoff", _, _, _, _, DOWN]],
     "user idle timeout": [timeout("userIdle"), ["useridle", "useridle", _, _, _, DOWN]],

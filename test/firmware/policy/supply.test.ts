@@ -40,6 +40,12 @@ describe("the battery", () => {
     );
   });
 
+  it("does not count samples toward a level on the other side", async () => {
+    const sim = await powerUp(AWAKE, undefined, { battery: "3.45V" });
+    await sim.do({ battery: "3.9V" }, wait("46s"), { battery: "3.2V" }, wait("1min"));
+    assert.deepEqual(levels(sim), ["low", "critical"]);
+  });
+
   it("follows the curve for its percentage, and tells subscribers", async () => {
     const curve = [
       { voltage: "3.4V", charge: "0%" },

@@ -83,6 +83,12 @@ describe("the choice of depth", () => {
     await sim.do(wait("1h"), { expect: { state: "suspend", cpu: "light-sleep" } });
     assert.match(values(sim, "sleep", "refused").join("|"), /^Nothing could end deep sleep[^|]*$/);
     assert.deepEqual(owners(sim), ["deep sleep refused"]);
+    await sim.call(({ interrupts }) => {
+      const line = { name: "late", pin: 7, pull: "down", trigger: "rising", onInterrupt() {} };
+      throwsCode(() => interrupts.attach({ ...line, priority: 13 }), "invalid-argument");
+      interrupts.attach({ ...line, wake: true });
+    });
+    await sim.do(wait("1s"), { expect: { cpu: "deep-sleep" } });
   });
 
   it("sleeps with the core alone, and names a part that is missing", async () => {

@@ -38,6 +38,14 @@ describe("retained memory", () => {
     });
   });
 
+  it("makes room for new arrays by dropping those that are no longer asked for", async () => {
+    const sim = await powerUp(
+      {},
+      ({ retained, counters }) => void retained.array(`version ${counters.boots}`, Uint8Array, 2000),
+    );
+    await sim.do(DEEP_SLEEP, WAKE, { expect: { state: "on", boots: 2 } });
+  });
+
   it("starts cold when any byte of it is spoilt", async () => {
     for (const offset of [0, 4, 8, 10, 13, 16, 200]) {
       const sim = await powerUp(BOARD, app);
@@ -118,6 +126,16 @@ describe("flash", () => {
     assert.deepEqual([volume(sim), sim.flash], [4, before]);
   });
 
+  it("still reboots when the state does not fit in retained memory", async () => {
+    const sim = await powerUp({}, app);
+    await sim.call(({ retained, alarms, policy }) => {
+      retained.array("full", Uint8Array, 2048);
+      for (let count = 0; count < 15; count++) alarms.every(`${count}`.padEnd(40, "€"), 1e9, () => {});
+      policy.request("reboot");
+    });
+    await sim.do(wait("2s"), { expect: { state: "on", boots: 2, crashes: 0, error: "do not fit" } });
+  });
+
   it("refuses a value that does not fit, and keeps the old one", async () => {
     const sim = await powerUp({}, app);
     await assert.rejects(setVolume(sim, "x".repeat(1000)), { code: "unavailable" });
@@ -163,6 +181,7 @@ describe("what version 1 stored", () => {
       alarms.list().map(({ name, periodMicros }) => [name, periodMicros]),
       [["hourly", 3600 * SECOND]],
     );
+    assert.equal(sim.system.devices.get("heater").level, "on");
     assert.ok(interrupts.counters().find(({ name }) => name === "keypad.1").fired > 0);
     assert.ok(policy.timeInStates().find(({ state }) => state === "backlightoff").micros > 5 * SECOND);
   });
