@@ -8,6 +8,15 @@ import { ROOT } from "./root.js";
 const NATIVE = join(ROOT, "hal/esp32/native");
 const OWN_SDKCONFIG = ["sdkconfig.defaults", "sdkconfig.defaults.release"];
 
+/** Named here too, so that the check fails if one is dropped from our own files and Moddable's value comes back. */
+const ESSENTIAL_OPTIONS = {
+  CONFIG_PM_ENABLE: "y",
+  CONFIG_FREERTOS_USE_TICKLESS_IDLE: "y",
+  CONFIG_ESP_SLEEP_POWER_DOWN_FLASH: "n",
+  CONFIG_ESP_SLEEP_WAIT_FLASH_READY_EXTRA_DELAY: "2000",
+  CONFIG_ESP_IPC_TASK_STACK_SIZE: "2048",
+};
+
 /** What Kconfig would have filled in, as far as the headers need it. It cannot run without ESP-IDF's Python tools. */
 const KCONFIG_DEFAULTS = {
   CONFIG_ESP_DEFAULT_CPU_FREQ_MHZ: "160",
@@ -47,8 +56,7 @@ export function checkSdkconfig(build: Build, chip: ChipName, idf: string): Map<s
     .join("\n");
   const required = new Map([
     ...OWN_SDKCONFIG.flatMap((file) => [...readOptions(join(ROOT, "hal/esp32/sdkconfig", file))]),
-    ["CONFIG_PM_ENABLE", "y"],
-    ["CONFIG_FREERTOS_USE_TICKLESS_IDLE", "y"],
+    ...Object.entries(ESSENTIAL_OPTIONS),
   ]);
   for (const [name, value] of required) {
     if (!kconfig.includes(`config ${name.slice("CONFIG_".length)}\n`)) throw new Error(`ESP-IDF has no ${name}.`);
