@@ -103,7 +103,7 @@ export interface Power {
   setCpuMegahertz(idle: number, running: number): void;
   /**
    * Ends the program: the next code to run is a new boot, at once if a wake pin is already at its level. It returns, with
-   * every pin and watch as it was, only when an edge or another message is waiting.
+   * every pin and watch as it was, only when an edge or another message is waiting. The timer does not count as one.
    */
   deepSleep(plan: DeepSleepPlan): void;
   /** Ends the program. The next boot's reset reason is "software". */
@@ -130,7 +130,7 @@ export interface Storage {
   decodeText(bytes: Uint8Array): string;
 }
 
-/** Closing is safe to repeat, and may leave the pins pulled up. */
+/** Closing is safe to repeat. It may leave the pins of an ADC or of I2C pulled up. */
 export interface Closable {
   close(): void;
 }
@@ -140,7 +140,10 @@ export interface AnalogInput extends Closable {
   readMillivolts(): number | undefined;
 }
 
-/** Stops in light sleep, and keeps its frequency only while the CPU runs at 80 MHz or more. */
+/**
+ * Starts at a duty of 0, stops in light sleep, and keeps its frequency only while the CPU runs at 80 MHz or more. The
+ * first `close()` makes the pin an input with a pull-down, and never raises it on the way.
+ */
 export interface PwmOutput extends Closable {
   /** From 0 to 1. */
   write(duty: number): void;
@@ -171,6 +174,7 @@ export interface SerialPort extends Closable {
 
 export interface Io {
   openAnalog(pin: number): AnalogInput;
+  /** A chip has four to give at once, and the C3 and C6 only two. */
   openPwm(pin: number, hz: number): PwmOutput;
   openI2C(options: I2COptions): I2CPort;
   /** UART0 at 115,200 baud. Undefined when the debugger has that port. */

@@ -2,6 +2,7 @@ import Analog from "embedded:io/analog";
 import I2C from "embedded:io/i2c";
 import PWM from "embedded:io/pwm";
 import type { AnalogInput, Closable, I2COptions, I2CPort, Io, PwmOutput, SerialListener, SerialPort } from "../hal.js";
+import { Esp32Pins } from "./pins.js";
 import { Esp32Serial } from "./serial.js";
 
 /** Moddable scales a calibrated reading to this at its default attenuation, and not to the supply voltage. */
@@ -29,10 +30,15 @@ class Esp32Analog implements AnalogInput {
   }
 }
 
+/** When Moddable closes a PWM, it drives the pin from its GPIO latch, or leaves it routed if the timer is shared. */
 class Esp32Pwm implements PwmOutput {
   readonly #pwm: Open<PWM>;
+  /** Undefined once closed. */
+  #pin: number | undefined;
 
   constructor(pin: number, hz: number) {
+    this.clearLatch(pin);
+    this.#pin = pin;
     this.#pwm = new PWM({ pin, hz }) as Open<PWM>;
   }
 
@@ -42,7 +48,17 @@ class Esp32Pwm implements PwmOutput {
   }
 
   close(): void {
+    const pin = this.#pin;
+    if (pin === undefined) return;
+    this.#pin = undefined;
+    // `output()` may have set it again.
+    this.clearLatch(pin);
     this.#pwm.close();
+    new Esp32Pins().input(pin, "down");
+  }
+
+  private clearLatch(pin: number): void {
+    native("xs_dormouse_clearLatch").call(this, pin);
   }
 }
 

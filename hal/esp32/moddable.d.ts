@@ -6,14 +6,6 @@
 // eslint-disable-next-line @typescript-eslint/no-explicit-any -- each caller states what its C function returns
 declare function native(name: string): (...args: unknown[]) => any;
 
-declare module "timer" {
-  class Timer {
-    static set(callback: (timer: Timer) => void, delayMillis: number, repeatMillis: number): Timer;
-    static schedule(timer: Timer, delayMillis?: number, repeatMillis?: number): void;
-  }
-  export default Timer;
-}
-
 declare module "modules" {
   const Modules: { has(name: string): boolean; importNow(name: string): unknown };
   export default Modules;

@@ -10,7 +10,10 @@ describe("the handheld over hal/esp32 and its C module, on XS", () => {
 
   before(async function () {
     this.timeout(XS_TIMEOUT_MILLIS);
-    stages = await runOnXs("test/xs/firmware.xs.ts", { sanitize: true });
+    stages = await runOnXs("test/xs/firmware.xs.ts", {
+      sanitize: true,
+      board: "examples/handheld/board.compiled.json",
+    });
     end = stages.pop() as typeof end;
   });
 

@@ -2,7 +2,6 @@
  * Runs on XS: the handheld as it ships, from its `main` module down to the C. Prints what the board shows at each
  * stage.
  */
-import board from "../../examples/handheld/board.compiled.json";
 import app from "../../examples/handheld/app.js";
 import type { System } from "../../firmware/index.js";
 import { ALL_PARTS } from "../../firmware/parts/all.js";
@@ -21,7 +20,6 @@ const BATTERY = 34;
 const DISPLAY_ADDRESS = 0x3e;
 
 let system: System;
-includedModules.set("dormouse-pm/board", () => board);
 includedModules.set("app", () => (started: System) => app((system = started)));
 for (const name of ["storage", "policy", "keypad", "limits", "console"] as const) {
   includedModules.set(`dormouse-pm/firmware/parts/${name}`, () => ALL_PARTS[name]);

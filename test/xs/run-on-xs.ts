@@ -11,7 +11,6 @@ import { buildHost, ROOT } from "./build-host.js";
 export const XS_TIMEOUT_MILLIS = 600_000;
 
 const MODDABLE_DOUBLES: Record<string, string> = {
-  timer: "Timer",
   modules: "Modules",
   "embedded:io/analog": "Analog",
   "embedded:io/pwm": "PWM",
@@ -33,7 +32,7 @@ function bindNativeMethods(source: string) {
 const moddable: Plugin = {
   name: "moddable",
   setup(bundler) {
-    bundler.onResolve({ filter: /^(timer|modules|embedded:.*)$/ }, ({ path }) =>
+    bundler.onResolve({ filter: /^(modules|embedded:.*)$/ }, ({ path }) =>
       path in MODDABLE_DOUBLES ? { path, namespace: "moddable" } : undefined,
     );
     bundler.onLoad({ filter: /./, namespace: "moddable" }, (module) => ({
@@ -47,7 +46,21 @@ const moddable: Plugin = {
   },
 };
 
+/** XS gives a JSON module only to an import that asks for one, which `Modules.importNow` cannot do. */
+const boardModule = (file: string): Plugin => ({
+  name: "board",
+  setup(bundler) {
+    bundler.onResolve({ filter: /^dormouse-pm\/board$/ }, (request) =>
+      request.with.type === "json"
+        ? { path: path.resolve(ROOT, file) }
+        : { errors: [{ text: `${request.path}: JSON module` }] },
+    );
+  },
+});
+
 export interface XsOptions {
+  /** The file that the manifest would name as "dormouse-pm/board", from the repository's root. */
+  board?: string;
   /** Run the native module under AddressSanitizer and UBSan. */
   sanitize?: boolean;
   /** Reaches the script as the global `input`, by way of JSON. */
@@ -70,7 +83,7 @@ export async function runOnXs<Line = unknown>(entry: string, options: XsOptions 
       target: "es2022",
       tsconfig: path.join(ROOT, "tsconfig.base.json"),
       banner: { js: `globalThis.input = ${JSON.stringify(options.input)};` },
-      plugins: [moddable],
+      plugins: options.board ? [moddable, boardModule(options.board)] : [moddable],
       logLevel: "silent",
     });
     // The host exits without freeing its machine.

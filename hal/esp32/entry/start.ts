@@ -1,6 +1,9 @@
 /** The composition root: the ESP32's HAL, the project's board and whichever parts its manifest included. */
+// eslint-disable-next-line @typescript-eslint/triple-slash-reference -- no import can load an ambient declaration
+/// <reference path="./board-module.d.ts" />
+// XS refuses a JSON module to `Modules.importNow`, and the linker gives no warning of that.
+import board from "dormouse-pm/board" with { type: "json" };
 import Modules from "modules";
-import type { Board } from "../../../firmware/board.js";
 import { boot } from "../../../firmware/boot.js";
 import type { System } from "../../../firmware/index.js";
 import { Esp32Hal } from "../esp32-hal.js";
@@ -24,7 +27,6 @@ const PART_MODULES = Object.freeze([
  * `app`: after a wake with nothing to do, the chip may be asleep again before this returns.
  */
 export default function start(app?: BootOptions["app"]): System {
-  const board = Modules.importNow("dormouse-pm/board") as Board;
   const parts: Part[] = [];
   for (const name of PART_MODULES) {
     if (Modules.has(name)) parts.push(Modules.importNow(name) as Part);

@@ -59,10 +59,14 @@ typedef struct {
   void (*deliver)(xsMachine *the);
   esp_timer_handle_t retry;
   bool isPending;
+  /* Whether a post from an esp_timer has put it in the queue. */
+  volatile bool isQueued;
 } DmDoorbell;
 
 void dmDoorbellOpen(xsMachine *the, DmDoorbell *bell, void (*deliver)(xsMachine *the));
 void dmDoorbellRingFromISR(DmDoorbell *bell);
+/* An esp_timer's callback, with the bell as its argument. */
+void dmDoorbellRingFromTimer(void *bell);
 /* For callers inside a critical section, where nothing may be posted. */
 void dmDoorbellRingSoon(DmDoorbell *bell);
 
@@ -70,6 +74,9 @@ void dmDoorbellRingSoon(DmDoorbell *bell);
 void *dmMessageQueue(void *machine);
 
 /* dormouse_clock.c */
+void dmClockOpen(xsMachine *the);
+/* How many of the queue's messages are the timer's: 0 or 1. */
+unsigned dmClockMessagesWaiting(void);
 double dmToClockMicros(int64_t timerMicros);
 
 /* dormouse_pins.c */

@@ -65,8 +65,10 @@ static void recordEdge(int pin, Line *line) {
 #endif
 }
 
+/* The argument is the pin plus one: ESP-IDF passes NULL if the other core is just then removing the handler. */
 static void onInterrupt(void *argument) {
-  int pin = (int)(intptr_t)argument;
+  if (!argument) return;
+  int pin = (int)(intptr_t)argument - 1;
   portENTER_CRITICAL_ISR(&gLock);
   /* The other core may have disarmed the line since this interrupt was raised. */
   bool isArmed = gLines[pin].isArmed;
@@ -83,7 +85,7 @@ static void arm(xsMachine *the, int pin, int level) {
   gLines[pin].isArmed = true;
   portEXIT_CRITICAL(&gLock);
   /* This enables the interrupt too. */
-  CHECK_PIN(gpio_isr_handler_add, pin, onInterrupt, (void *)(intptr_t)pin);
+  CHECK_PIN(gpio_isr_handler_add, pin, onInterrupt, (void *)(intptr_t)(pin + 1));
 }
 
 static void disarm(xsMachine *the, int pin) {

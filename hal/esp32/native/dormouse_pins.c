@@ -69,3 +69,9 @@ void xs_dormouse_lendPin(xsMachine *the) {
   CHECK_PIN(gpio_pulldown_dis, pin);
   connectPad(the, pin);
 }
+
+/* Sets the level that the pin would have as an output, and leaves its mode alone. */
+void xs_dormouse_clearLatch(xsMachine *the) {
+  int pin = dmToPin(the, &xsArg(0));
+  CHECK_PIN(gpio_set_level, pin, 0);
+}

@@ -35,6 +35,7 @@ void xs_dormouse_open(xsMachine *the) {
 #endif
   configure(the, CONFIG_ESP_DEFAULT_CPU_FREQ_MHZ, CONFIG_ESP_DEFAULT_CPU_FREQ_MHZ);
   CHECK(esp_sleep_enable_gpio_wakeup);
+  dmClockOpen(the);
   dmEdgesOpen(the);
   xsmcSetString(xsResult, CONFIG_IDF_TARGET);
 }

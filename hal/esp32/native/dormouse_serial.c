@@ -34,6 +34,7 @@ static DmListener gListener;
 static DmDoorbell gDoorbell;
 static esp_pm_lock_handle_t gSending;
 static esp_timer_handle_t gDrainCheck;
+static size_t gFreeBytesWhenEmpty;
 
 static void deliver(xsMachine *the) {
   xsmcVars(2);
@@ -66,8 +67,14 @@ static void handLockToTimer(void) {
   if (esp_timer_start_once(gDrainCheck, DRAIN_CHECK_MICROS) != ESP_OK) esp_pm_lock_release(gSending);
 }
 
+/* uart_wait_tx_done looks only at the hardware, which is also idle while the driver's ISR has yet to feed it. */
+static bool isBufferEmpty(void) {
+  size_t freeBytes;
+  return uart_get_tx_buffer_free_size(PORT, &freeBytes) != ESP_OK || freeBytes >= gFreeBytesWhenEmpty;
+}
+
 static void checkDrained(void *unused) {
-  if (uart_wait_tx_done(PORT, 0) == ESP_ERR_TIMEOUT) handLockToTimer();
+  if (!isBufferEmpty() || uart_wait_tx_done(PORT, 0) == ESP_ERR_TIMEOUT) handLockToTimer();
   else esp_pm_lock_release(gSending);
 }
 
@@ -84,6 +91,7 @@ static void install(xsMachine *the) {
   CHECK(esp_timer_create, &drainCheck, &gDrainCheck);
   CHECK(esp_pm_lock_create, ESP_PM_NO_LIGHT_SLEEP, 0, "dormouse serial", &gSending);
   CHECK(uart_driver_install, PORT, RECEIVE_BYTES, TRANSMIT_BYTES, 0, NULL, 0);
+  CHECK(uart_get_tx_buffer_free_size, PORT, &gFreeBytesWhenEmpty);
   CHECK(uart_param_config, PORT, &config);
   dmCheck(the, uart_set_pin(PORT, U0TXD_GPIO_NUM, U0RXD_GPIO_NUM, UART_PIN_NO_CHANGE, UART_PIN_NO_CHANGE),
           "uart_set_pin", NO_PIN);
@@ -96,7 +104,13 @@ static void install(xsMachine *the) {
 bool dmSerialIsPending(void) { return gDoorbell.isPending; }
 
 void dmSerialFlush(xsMachine *the) {
-  if (gIsInstalled) CHECK(uart_wait_tx_done, PORT, pdMS_TO_TICKS(FLUSH_MILLIS));
+  if (!gIsInstalled) return;
+  const int64_t limitMicros = esp_timer_get_time() + FLUSH_MILLIS * 1000;
+  for (bool wasEmpty = false; !wasEmpty;) {
+    if (esp_timer_get_time() > limitMicros) dmCheck(the, ESP_ERR_TIMEOUT, "uart_wait_tx_done", NO_PIN);
+    wasEmpty = isBufferEmpty();
+    CHECK(uart_wait_tx_done, PORT, pdMS_TO_TICKS(FLUSH_MILLIS));
+  }
 }
 
 void dmSerialArmWake(xsMachine *the) {

@@ -203,7 +203,8 @@ void xs_dormouse_deepSleep(xsMachine *the) {
   xsmcVars(3);
   const Plan plan = readPlan(the);
   dmSerialFlush(the);
-  bool hasMessage = uxQueueMessagesWaiting(dmMessageQueue(the)) > 0 || dmSerialIsPending();
+  unsigned messageCount = uxQueueMessagesWaiting(dmMessageQueue(the));
+  bool hasMessage = messageCount > dmClockMessagesWaiting() || dmSerialIsPending();
   if (hasMessage || !dmEdgesTryPause(the)) return;
   /* From here on a wake pin's level is all that matters: one that is active ends the sleep at once. */
   const bool wasLightSleepAllowed = dmAllowLightSleep(the, false);

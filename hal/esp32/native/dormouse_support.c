@@ -59,6 +59,7 @@ static bool setPending(DmDoorbell *bell, bool isPending) {
 
 static void answer(void *machine, void *refcon, uint8_t *message, uint16_t messageLength) {
   DmDoorbell *bell = refcon;
+  bell->isQueued = false;
   setPending(bell, false);
   xsBeginHost(machine);
   bell->deliver(the);
@@ -72,7 +73,11 @@ static void postAfter(DmDoorbell *bell, uint64_t micros) { esp_timer_start_once(
 static void postFromTimer(void *refcon) {
   DmDoorbell *bell = refcon;
   bool hasRoom = uxQueueSpacesAvailable(dmMessageQueue(bell->machine)) > 0;
-  if (!hasRoom || modMessagePostToMachine(bell->machine, NULL, 0, answer, bell)) postAfter(bell, RETRY_MICROS);
+  /* Set first, since the other core may answer before the post returns. */
+  bell->isQueued = hasRoom;
+  if (hasRoom && !modMessagePostToMachine(bell->machine, NULL, 0, answer, bell)) return;
+  bell->isQueued = false;
+  postAfter(bell, RETRY_MICROS);
 }
 
 void dmDoorbellOpen(xsMachine *the, DmDoorbell *bell, void (*deliver)(xsMachine *the)) {
@@ -90,6 +95,10 @@ void dmDoorbellRingFromISR(DmDoorbell *bell) {
   }
   /* Moddable's post asks for no context switch, which would leave the script waiting for the next tick. */
   portYIELD_FROM_ISR();
+}
+
+void dmDoorbellRingFromTimer(void *bell) {
+  if (!setPending(bell, true)) postFromTimer(bell);
 }
 
 void dmDoorbellRingSoon(DmDoorbell *bell) {

@@ -42,6 +42,16 @@ class Serial implements SerialPort {
   }
 }
 
+/** Unlike Moddable's own, it lets go of its pin when closed. */
+class HalPwm extends Pwm {
+  protected override releasePads(): void {
+    const [pad] = this.pads;
+    pad.claimed = false;
+    this.loop.hardware.pads.configure(pad, "input", undefined, "down");
+    this.loop.hardware.pads.release(pad);
+  }
+}
+
 export class SimulatedIo implements Io {
   private readonly i2cPorts = new Set<I2C>();
 
@@ -55,7 +65,7 @@ export class SimulatedIo implements Io {
   }
 
   openPwm(pin: number, hz: number): Pwm {
-    return new Pwm(this.loop, pin, hz);
+    return new HalPwm(this.loop, pin, hz);
   }
 
   openI2C({ data, clock, hz, address }: I2COptions): I2C {

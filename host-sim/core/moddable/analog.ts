@@ -1,5 +1,5 @@
 /** Moddable's Analog and PWM. */
-import type { Adc, Pwm } from "../chip/peripherals.js";
+import { type Adc, Pwm } from "../chip/peripherals.js";
 import { IoBase, type IoContext, type IoOptions } from "./io-base.js";
 
 const ADC_BITS = 12;
@@ -51,11 +51,11 @@ export class PWM extends IoBase {
   readonly resolution: number;
   readonly #pwm: Pwm;
 
-  constructor({ io }: IoContext, options: PwmOptions) {
+  constructor({ loop }: IoContext, options: PwmOptions) {
     super("number", options);
     this.hz = options.hz ?? 1024;
     this.resolution = options.resolution ?? 10;
-    this.#pwm = io.openPwm(options.pin, this.hz);
+    this.#pwm = new Pwm(loop, options.pin, this.hz);
   }
 
   write(value: number): void {

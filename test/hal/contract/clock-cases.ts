@@ -1,4 +1,5 @@
-import { type Cases, MILLISECOND, same, SECOND, within } from "./rig.js";
+import type { Level } from "../../../hal/hal.js";
+import { alternating, type Cases, MILLISECOND, Recorder, same, SECOND, WIRING, within } from "./rig.js";
 
 /** "About a millisecond late at worst", and the time that the callback takes to start. */
 const LATEST_MICROS = 1500;
@@ -66,6 +67,26 @@ export const CLOCK_CASES: Cases = {
     await set("never", Infinity);
     await rig.run(SECOND);
     same(log, ["kept"]);
+  },
+
+  async "the timer keeps time although other things end light sleep again and again"(rig) {
+    const { outside } = WIRING[rig.chip];
+    let lateness = NaN;
+    await rig.drive(outside, 0);
+    await rig.call(({ clock, pins, power }) => {
+      const dueMicros = clock.nowMicros() + 10 * SECOND;
+      clock.setTimer(dueMicros, { onTimer: () => (lateness = clock.nowMicros() - dueMicros) });
+      pins.input(outside, "none");
+      pins.watch(outside, new Recorder());
+      power.allowLightSleep(true);
+    });
+    for (const level of alternating(100)) {
+      await rig.run(50_700);
+      same(rig.mode(), "light-sleep");
+      await rig.drive(outside, level as Level);
+    }
+    await rig.run(10 * SECOND);
+    within(lateness, 0, 2 * LATEST_MICROS);
   },
 
   async "the timer waits longer than 2^32 ms, in light sleep"(rig) {

@@ -24,6 +24,27 @@ export const IO_CASES: Cases = {
     });
   },
 
+  async "closing a PWM leaves a pulled-down input, whatever the pin was before, and only the first time"(rig) {
+    const { drive, sense, digital } = WIRING[rig.chip];
+    await rig.call(({ io, pins, clock }) => {
+      const settledLevel = () => (clock.spinMicros(200), pins.read(drive));
+      for (const isFrequencyShared of [false, true]) {
+        if (isFrequencyShared) io.openPwm(digital, 1000);
+        pins.output(drive, 1);
+        const pwm = io.openPwm(drive, 1000);
+        pwm.write(1);
+        pwm.close();
+        same([settledLevel(), rig.levelAt(drive)], [0, 0]);
+        pins.output(sense, 1);
+        same(settledLevel(), 1);
+        pins.input(sense, "none");
+        pins.input(drive, "up");
+        pwm.close();
+        same(settledLevel(), 1);
+      }
+    });
+  },
+
   async "I2C moves bytes, and throws when no part acknowledges"(rig) {
     const { data, clock } = WIRING[rig.chip];
     await rig.call(({ io }) => {

@@ -23,6 +23,16 @@ async function sleep(rig: Rig, plan: DeepSleepPlan) {
 }
 
 export const POWER_CASES: Cases = {
+  async "a timer that has come due does not hold off deep sleep"(rig) {
+    await rig.call(({ clock, power }) => {
+      clock.setTimer(clock.nowMicros() + 100, { onTimer() {} });
+      clock.spinMicros(5000);
+      power.deepSleep({ ...NO_WAKE, timerMicros: 10 * SECOND });
+    });
+    await rig.run(SECOND);
+    same(rig.mode(), "deep-sleep");
+  },
+
   async "light sleep is forbidden at boot, and is a switch and not a count"(rig) {
     const modes = [];
     for (const calls of [[], [true, true], [false], [false, false, true]]) {

@@ -63,6 +63,36 @@ export const HAZARD_CASES: Cases<Esp32Rig> = {
     same(recorder.log, ["1"]);
   },
 
+  "an interrupt whose argument the other core has just cleared is not taken for GPIO0"({ board, hal }) {
+    const recorder = new Recorder();
+    board.call(() => {
+      pullTo(hal, 0, 0);
+      hal.pins.watch(0, recorder);
+    });
+    xs.callHandler(board.pads.byPin[0].registers.handler, 0);
+    board.run(MILLISECOND);
+    same(recorder.log, []);
+    board.drive(0, 1);
+    board.run(0);
+    same(recorder.log, ["1"]);
+  },
+
+  "a timer that is moved while its message waits behind a full queue fires once, at the new time"({ board, hal }) {
+    const log: string[] = [];
+    const set = (name: string, micros: number) =>
+      hal.clock.setTimer(hal.clock.nowMicros() + micros, { onTimer: () => log.push(name) });
+    board.call(() => {
+      board.tasks.fillQueue();
+      set("moved", 100);
+      hal.clock.spinMicros(5 * MILLISECOND);
+      set("kept", 50 * MILLISECOND);
+    });
+    board.run(49 * MILLISECOND);
+    same(log, []);
+    board.run(SECOND);
+    same(log, ["kept"]);
+  },
+
   "an edge while the pins are being silenced for deep sleep cancels the sleep"(rig) {
     const { board, hal } = rig;
     const { outside, recorder } = watchOutside(rig);
@@ -217,6 +247,41 @@ export const HAZARD_CASES: Cases<Esp32Rig> = {
     board.type("y");
     board.run(5 * MILLISECOND);
     same(heard, `${"x".repeat(256)}y`);
+  },
+
+  "output that the driver's ISR has yet to pick up holds off both sleeps and a restart"(rig) {
+    const { board } = rig;
+    const endings = [
+      () => rig.hal.power.restart(),
+      () => rig.hal.power.deepSleep({ ...NO_WAKE, timerMicros: MILLISECOND }),
+      () => rig.hal.power.allowLightSleep(true),
+    ];
+    for (const end of endings) {
+      board.uart.isrDelayMicros = 8 * MILLISECOND;
+      board.call(() => {
+        rig.hal.io.openSerial({ onBytes() {} })!.write("last words\n");
+        end();
+      });
+      board.run(SECOND);
+    }
+    same([board.complaints, board.boots, board.mode], [[], 3, "light-sleep"]);
+  },
+
+  "closing a PWM never drives the level that the pin last had as an output"({ board, hal, chip }) {
+    const { digital } = WIRING[chip];
+    board.call(() => {
+      for (const isParkedFirst of [false, true]) {
+        hal.pins.output(digital, 1);
+        const pwm = hal.io.openPwm(digital, 1000);
+        if (isParkedFirst) {
+          hal.pins.output(digital, 1);
+          hal.pins.input(digital, "down");
+        }
+        const history = board.pads.probe(digital);
+        pwm.close();
+        same(history, [0]);
+      }
+    });
   },
 
   "a duty is scaled to the PWM's resolution"({ board, hal, chip }) {

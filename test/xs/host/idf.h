@@ -65,6 +65,7 @@ typedef struct {
 } esp_timer_create_args_t;
 #define esp_timer_create(options, handle) \
   (*(handle) = (void *)CALL(esp_timer_create, ADDRESS((options)->callback), ADDRESS((options)->arg)), ESP_OK)
+#define esp_timer_stop(timer) CALL(esp_timer_stop, ADDRESS(timer))
 #define esp_timer_start_once(timer, micros) CALL(esp_timer_start_once, ADDRESS(timer), micros)
 
 enum { ESP_PM_APB_FREQ_MAX = 1, ESP_PM_NO_LIGHT_SLEEP };
@@ -111,7 +112,8 @@ typedef struct {
   int baud_rate, data_bits, parity, stop_bits, flow_ctrl, source_clk;
 } uart_config_t;
 int uart_read_bytes(uart_port_t port, uint8_t *bytes, uint32_t most, uint32_t ticks);
-#define uart_driver_install(port, receiveBytes, transmitBytes, ...) CALL(uart_driver_install, receiveBytes)
+#define uart_driver_install(port, receiveBytes, transmitBytes, ...) CALL(uart_driver_install, receiveBytes, transmitBytes)
+#define uart_get_tx_buffer_free_size(port, bytes) (*(bytes) = CALL(uart_get_tx_buffer_free_size), ESP_OK)
 #define uart_param_config(port, it) CALL(uart_param_config, (it)->baud_rate, (it)->source_clk)
 #define uart_set_select_notif_callback(port, callback) CALL(uart_set_select_notif_callback, ADDRESS(callback))
 #define uart_write_bytes(port, text, byteLength) CALL_WITH_TEXT(uart_write_bytes, text, byteLength)

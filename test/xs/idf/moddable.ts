@@ -1,25 +1,10 @@
 /** Doubles of the Moddable modules that hal/esp32 imports, with the quirks of their ESP32 sources. */
 import { xs } from "../host-api.js";
-import type { ScriptTimer } from "./tasks.js";
 import { TestChip } from "./test-chip.js";
 
 const chip = () => TestChip.current;
 
-export const Timer = {
-  set: (callback: ScriptTimer["callback"], delayMillis = 0, repeatMillis = 0) =>
-    xs.uncounted(() => {
-      const timer = { callback, atTick: chip().tasks.tick + (delayMillis | 0), repeatTicks: repeatMillis | 0 };
-      chip().tasks.scriptTimers.push(timer);
-      return timer;
-    }),
-  // Written without a closure, which would count as an allocation on the path being measured.
-  schedule(timer: ScriptTimer, delayMillis?: number, repeatMillis = 0) {
-    timer.atTick = delayMillis === undefined ? Infinity : TestChip.current.tasks.tick + (delayMillis | 0);
-    timer.repeatTicks = delayMillis === undefined ? -1 : repeatMillis | 0;
-  },
-};
-
-/** A test fills this with the default export of each module that its manifest would have included. */
+/** A test fills this with the default export of each script module that its manifest would have included. */
 export const includedModules = new Map<string, () => unknown>();
 
 export const Modules = {
@@ -28,7 +13,7 @@ export const Modules = {
 };
 
 class Port {
-  private isClosed = false;
+  protected isClosed = false;
 
   constructor(...pins: number[]) {
     for (const pin of pins) {
@@ -63,14 +48,31 @@ export class Analog extends Port {
 export class PWM extends Port {
   readonly resolution = 10;
 
-  constructor(private readonly options: { pin: number }) {
+  constructor(private readonly options: { pin: number; hz: number }) {
     super(options.pin);
+    chip().pwmHertz.set(options.pin, options.hz);
+    this.setPad({ isOutput: true, pwmLevel: 0 });
   }
 
   write(value: number) {
     this.checkOpen();
     if (value < 0 || value > 1023) throw new RangeError("invalid value");
     chip().duties.set(this.options.pin, (value | 0) / 1023);
+    this.setPad({ pwmLevel: value >= 1 ? 1 : 0 });
+  }
+
+  /** The last user of a timer drives its pin from the GPIO latch. Any other leaves it routed to the stopped channel. */
+  override close() {
+    if (this.isClosed) return;
+    super.close();
+    chip().pwmHertz.delete(this.options.pin);
+    const isTimerShared = [...chip().pwmHertz.values()].includes(this.options.hz);
+    this.setPad(isTimerShared ? { pwmLevel: 0 } : { isOutput: true, pwmLevel: undefined });
+  }
+
+  private setPad(change: object) {
+    Object.assign(chip().pads.byPin[this.options.pin].registers, change);
+    chip().pads.sample();
   }
 }
 

@@ -10,6 +10,8 @@ const pullOf = (up: boolean, down: boolean) => (up ? 1 : down ? 0 : undefined);
 
 class Registers {
   level: Level = 0;
+  /** While the pad is routed to a PWM channel, this stands in for `level`. */
+  pwmLevel: Level | undefined;
   isOutput = false;
   isInput = false;
   pullUp = false;
@@ -91,7 +93,7 @@ export class Pads {
     if (pad.isOnRtcMux) return { pull: hasSharedPulls ? pull : pullOf(pad.rtcPullUp, pad.rtcPullDown) };
     if (this.mode === "deep-sleep") return hasSharedPulls ? { pull } : {};
     if (this.mode === "light-sleep" && registers.floatsInLightSleep) return {};
-    return { output: registers.isOutput ? registers.level : undefined, pull };
+    return { output: registers.isOutput ? (registers.pwmLevel ?? registers.level) : undefined, pull };
   }
 
   /** Undefined while nothing drives or pulls the wire. */
@@ -162,7 +164,10 @@ export class Pads {
     const onServedPad = on(() => this.isServiceInstalled, INVALID_STATE);
     const setInterrupt = (registers: Registers, isInterruptEnabled: boolean) =>
       Object.assign(registers, { isInterruptEnabled, isLatched: false });
-    const setDirection = onPad((it, _, mode) => Object.assign(it, { isInput: mode === 1, isOutput: mode === 2 }));
+    const setDirection = onPad((it, _, mode) => {
+      Object.assign(it, { isInput: mode === 1, isOutput: mode === 2 });
+      if (it.isOutput) it.pwmLevel = undefined;
+    });
 
     return {
       gpio_get_level: (pin) => this.digitalLevel(this.byPin[pin]),

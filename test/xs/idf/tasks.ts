@@ -1,19 +1,12 @@
-/** What FreeRTOS, esp_timer and Moddable's host keep for one boot: the message queue and both kinds of timer. */
+/** What FreeRTOS, esp_timer and Moddable's host keep for one boot: the message queue and the timers. */
 import { xs } from "../host-api.js";
 import { type Calls, INVALID_STATE, OK } from "./codes.js";
 
 export const QUEUE_SLOTS = 10;
 
-export interface ScriptTimer {
-  callback(timer: ScriptTimer): void;
-  atTick: number;
-  repeatTicks: number;
-}
-
 export class Tasks {
   /** A message with no address stands for one from some other part of Moddable. */
   readonly queue: { address: number; refcon: number }[] = [];
-  readonly scriptTimers: ScriptTimer[] = [];
   private readonly espTimers: { address: number; argument: number; atMicros: number }[] = [];
   failedPosts = 0;
 
@@ -23,17 +16,8 @@ export class Tasks {
     private readonly complain: (message: string) => void,
   ) {}
 
-  get tick() {
-    return Math.floor((this.time.nowMicros - this.bootedAtMicros) / 1000);
-  }
-
   nextEspTimerMicros() {
     return Math.min(...this.espTimers.map((timer) => timer.atMicros));
-  }
-
-  nextTimerMicros() {
-    const ticks = Math.min(...this.scriptTimers.map((timer) => timer.atTick));
-    return Math.min(this.nextEspTimerMicros(), this.bootedAtMicros + ticks * 1000);
   }
 
   /** Their task pre-empts the script's. */
@@ -62,6 +46,12 @@ export class Tasks {
         const timer = this.espTimers[handle - 1];
         if (timer.atMicros !== Infinity) return INVALID_STATE;
         timer.atMicros = this.time.nowMicros + micros;
+        return OK;
+      },
+      esp_timer_stop: (handle) => {
+        const timer = this.espTimers[handle - 1];
+        if (timer.atMicros === Infinity) return INVALID_STATE;
+        timer.atMicros = Infinity;
         return OK;
       },
       uxQueueMessagesWaiting: () => this.queue.length,

@@ -43,6 +43,8 @@ export class TestChip {
   /** By pin. A pin that is not listed fails to convert. */
   readonly millivolts = new Map<number, number>();
   readonly duties = new Map<number, number>();
+  /** Of each open PWM output, by pin. */
+  readonly pwmHertz = new Map<number, number>();
   readonly i2cParts = new Map<
     number,
     { write(bytes: Uint8Array): void; read(byteLength: number): ArrayLike<number> }
@@ -89,6 +91,7 @@ export class TestChip {
     this.uart = new Uart(this, (text) => (this.serialOutput += text));
     this.bootAtMicros = this.nowMicros + BOOT_MICROS;
     this.criticalDepth = 0;
+    this.pwmHertz.clear();
     this.calls = {
       ...this.pads.calls(),
       ...this.sleep.calls(),
@@ -231,7 +234,7 @@ export class TestChip {
       return this.turn(this.program);
     }
     if (this.mode === "awake" && this.runReadyWork()) return true;
-    const nextMicros = this.tasks.nextTimerMicros();
+    const nextMicros = this.tasks.nextEspTimerMicros();
     const isWorthSleeping = nextMicros - this.nowMicros >= SHORTEST_LIGHT_SLEEP_MICROS && endMicros > this.nowMicros;
     if (this.mode === "awake" && isWorthSleeping && this.sleep.mayLightSleep()) {
       this.noteSleepStarts();
@@ -249,23 +252,14 @@ export class TestChip {
     return atMicros <= this.nowMicros;
   }
 
-  /** One pass of Moddable's loop: the timers that are due, then a message. */
+  /** The esp_timers that are due, then one pass of Moddable's loop. */
   private runReadyWork() {
     const { tasks } = this;
     tasks.fireEspTimers();
-    const due = tasks.scriptTimers.filter((timer) => timer.atTick <= tasks.tick);
-    const isRunning = () => tasks === this.tasks && this.mode === "awake";
-    for (const timer of due) {
-      if (!isRunning()) return true;
-      timer.atTick += timer.repeatTicks;
-      this.turn(timer.callback, timer);
-      if (timer.repeatTicks === 0) timer.atTick = Infinity;
-    }
-    if (!isRunning()) return true;
     if (xs.hasJobs()) return this.turn(xs.runJobs);
     const message = tasks.queue.shift();
     if (message?.address) this.turn(xs.callMessage, message.address, message.refcon);
-    return message !== undefined || due.length > 0;
+    return message !== undefined;
   }
 
   private noteSleepStarts() {

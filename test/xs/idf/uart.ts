@@ -2,6 +2,9 @@
 import { type Calls, OK, TIMEOUT } from "./codes.js";
 
 const MICROS_PER_BYTE = 87;
+const FIFO_BYTES = 128;
+const RING_OVERHEAD_BYTES = 20;
+const IDLE_CHECK_MICROS = 2;
 
 export class Uart {
   isInstalled = false;
@@ -9,7 +12,11 @@ export class Uart {
   followsBusClock = true;
   eventCallback = 0;
   idleAtMicros = 0;
+  /** Until the driver's ISR has run, what was written is in its ring buffer and the hardware looks idle. */
+  isrDelayMicros = 20;
+  private startsAtMicros = 0;
   private receiveBytes = 0;
+  private transmitBytes = 0;
   private readonly received: number[] = [];
 
   constructor(
@@ -24,9 +31,9 @@ export class Uart {
   calls(): Calls {
     return {
       uart_is_driver_installed: () => this.isInstalled,
-      uart_driver_install: (receiveBytes) => {
+      uart_driver_install: (receiveBytes, transmitBytes) => {
         if (this.isInstalled) return -1;
-        Object.assign(this, { isInstalled: true, receiveBytes });
+        Object.assign(this, { isInstalled: true, receiveBytes, transmitBytes });
         return OK;
       },
       uart_param_config: (_baud, clock) => void (this.followsBusClock = clock === 0),
@@ -35,11 +42,23 @@ export class Uart {
       uart_set_select_notif_callback: (address) => void (this.eventCallback = address),
       takeSerialByte: () => this.received.shift() ?? -1,
       uart_write_bytes: (byteLength, text) => {
-        this.idleAtMicros = Math.max(this.idleAtMicros, this.time.nowMicros) + byteLength * MICROS_PER_BYTE;
+        const { nowMicros } = this.time;
+        if (this.idleAtMicros <= nowMicros) this.idleAtMicros = this.startsAtMicros = nowMicros + this.isrDelayMicros;
+        this.idleAtMicros += byteLength * MICROS_PER_BYTE;
         this.onText(text);
         return byteLength;
       },
+      uart_get_tx_buffer_free_size: () => {
+        const { nowMicros } = this.time;
+        const unsent = Math.ceil((this.idleAtMicros - Math.max(nowMicros, this.startsAtMicros)) / MICROS_PER_BYTE);
+        const inRing = nowMicros < this.startsAtMicros ? unsent : Math.max(0, unsent - FIFO_BYTES);
+        return Math.max(0, this.transmitBytes - RING_OVERHEAD_BYTES - inRing);
+      },
       uart_wait_tx_done: (_port, ticks) => {
+        if (this.time.nowMicros < this.startsAtMicros) {
+          if (ticks > 0) this.time.pass(IDLE_CHECK_MICROS);
+          return OK;
+        }
         const micros = Math.min(ticks * 1000, this.idleAtMicros - this.time.nowMicros);
         if (micros > 0) this.time.pass(micros);
         return this.idleAtMicros > this.time.nowMicros ? TIMEOUT : OK;
