@@ -33,7 +33,7 @@ class Switch extends Contact {
 
   /** USB ends a shutdown that the battery caused. */
   protected wakesFromOff(): boolean {
-    return this.config.role === "usb" && this.contacts.policy.starved;
+    return this.config.role === "usb" && this.contacts.policy.supply.starved;
   }
 
   protected wakesOnRelease(): boolean {
@@ -65,7 +65,7 @@ export class Contacts implements Inputs {
     );
     this.all = (switches as Contact[]).concat(buttons);
     for (const contact of switches) if (contact.config.role === "lid") this.feedLid(contact);
-    policy.senseSupply(switches.find(({ config }) => config.role === "usb"));
+    policy.supply.sense(switches.find(({ config }) => config.role === "usb"));
     kernel.retained.savers.push(this);
     sleep.sleepers.push(this);
   }

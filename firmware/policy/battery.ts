@@ -72,17 +72,24 @@ export class BatteryMonitor extends Timed {
     return millivolts > 0 ? { level, millivolts, percent: percentAt(millivolts, this.config) } : undefined;
   }
 
-  /** Before any rail is on. With no history, or well clear of every threshold, one sample decides. */
-  sampleAtBoot(): void {
+  /**
+   * Before any rail is on. With no history, or a cell that is clearly charged again, this one sample decides, and the
+   * result is true. Otherwise it counts like any other.
+   */
+  sampleAtBoot(): boolean {
     const { lastExit, hal } = this.kernel;
     const millivolts = this.sample();
-    if (millivolts === undefined) return;
+    if (millivolts === undefined) return false;
     const charged = this.level !== "ok" && millivolts > this.config.recoveredMillivolts + CLEAR_MILLIVOLTS;
-    if (lastExit === "sleep" && !charged) return this.weigh(millivolts);
+    if (lastExit === "sleep" && !charged) {
+      this.weigh(millivolts);
+      return false;
+    }
     // A cell that has just browned out may read well at rest, and would do it again.
     const before = hal.power.bootCause.reset === "brownout" ? "critical" : this.level;
     this.level = levelAt(millivolts, before, this.config);
     this.show([millivolts]);
+    return true;
   }
 
   /** While the system sleeps it is sampled only when something else wakes the chip. */

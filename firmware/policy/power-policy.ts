@@ -1,4 +1,4 @@
-/** The policy as applications see it: it turns messages, the supply and the battery into events for the state machine. */
+/** The policy as applications see it: it turns their calls and messages into events for the state machine. */
 import type { Closable } from "../../hal/hal.js";
 import type { DeviceManager } from "../devices/device-manager.js";
 import type { Interrupts } from "../interrupts/api.js";
@@ -8,7 +8,6 @@ import { NONE } from "../kernel/lists.js";
 import type { AlarmClock } from "../sleep/alarms.js";
 import type { FlashStore } from "../sleep/flash-store.js";
 import type { SleepManager } from "../sleep/sleep-manager.js";
-import type { WakeRequest } from "../sleep/wake-request.js";
 import { NamedActivityTimer } from "./activity-timer.js";
 import type {
   ActivityTimer,
@@ -21,7 +20,6 @@ import type {
   RequirementOptions,
   TimeoutName,
 } from "./api.js";
-import { BatteryMonitor } from "./battery.js";
 import { BoardSettings } from "./board-settings.js";
 import { PolicyMessage, StateFlags } from "./constants.js";
 import { MessageQueue } from "./message-queue.js";
@@ -30,9 +28,7 @@ import { Requirement } from "./requirement.js";
 import type { SettingRegistry } from "./settings.js";
 import { DOWN_FLAGS, OFF_FLAGS, StateMachine } from "./state-machine.js";
 import { requireTimeout, StateTable } from "./state-table.js";
-
-/** The longest that a system shut down by its battery goes without looking at it. */
-const STARVED_RECHECK_MICROS = 900_000_000;
+import { Supply } from "./supply.js";
 
 export interface PolicyServices {
   readonly kernel: Kernel;
@@ -43,30 +39,24 @@ export interface PolicyServices {
 }
 
 export class PowerPolicy implements Policy {
-  source: PowerSource = "battery";
   readonly machine: StateMachine;
-  /** The board's USB sense, if it has one. */
-  private usb: { readonly active: boolean } | undefined = undefined;
-  private readonly table: StateTable;
+  readonly supply: Supply;
+  readonly feeds: BoardSettings;
   private readonly queue: MessageQueue;
-  private readonly monitor: BatteryMonitor | undefined;
-  private readonly feeds: BoardSettings;
-  private activityTimers: readonly NamedActivityTimer[] = NONE;
+  declare private activityTimers?: readonly NamedActivityTimer[];
 
   constructor(
     private readonly services: PolicyServices,
-    private readonly store: FlashStore,
+    store: FlashStore,
     settings: SettingRegistry,
   ) {
     const { kernel, sleep, devices } = services;
-    const { battery } = kernel.board;
-    this.table = new StateTable(kernel, store, devices);
-    this.machine = new StateMachine(kernel, sleep, devices, this.table, this);
+    this.machine = new StateMachine(kernel, sleep, devices, new StateTable(kernel, store, devices), this);
     this.queue = new MessageQueue(kernel, services.interrupts, this);
-    this.monitor = battery && new BatteryMonitor(kernel, sleep, battery, this);
+    this.supply = new Supply(kernel, sleep, store, this);
     this.feeds = new BoardSettings(settings, devices);
+    this.feeds.feedState(this.flags);
     sleep.governor = this;
-    sleep.sleepers.push(this);
   }
 
   get state(): string {
@@ -77,30 +67,20 @@ export class PowerPolicy implements Policy {
     return this.machine.current.flags;
   }
 
+  get source(): PowerSource {
+    return this.supply.source;
+  }
+
   get battery(): BatteryStatus | undefined {
-    return this.monitor?.status;
+    return this.supply.monitor?.status;
   }
 
   get unattendedCount(): number {
     return this.machine.unattendedCount;
   }
 
-  get starved(): boolean {
-    return this.monitor?.level === "critical" && this.source === "battery";
-  }
-
-  /** Before the application runs, so that it finds the supply known and nothing can be powered on a flat cell. */
-  senseSupply(usb: { readonly active: boolean } | undefined): void {
-    this.usb = usb;
-    this.source = usb?.active ? "usb" : "battery";
-    this.feeds.feedState(this.flags);
-    this.feeds.feedSupply(this.source, this.monitor?.level ?? "ok", this.battery);
-    this.monitor?.sampleAtBoot();
-    this.feedSupply();
-  }
-
   start(): void {
-    this.machine.start(this.stateForSupply());
+    this.machine.start(this.supply.takeForcedState());
   }
 
   notify(message: number, data: number | boolean = 0): boolean {
@@ -113,8 +93,8 @@ export class PowerPolicy implements Policy {
 
   request(nameOrHint: string | number): void {
     this.guard("request");
-    const state = this.table.requested(nameOrHint);
-    if (this.starved && !(state.flags & OFF_FLAGS)) {
+    const state = this.machine.table.requested(nameOrHint);
+    if (this.supply.starved && !(state.flags & OFF_FLAGS)) {
       throw new PowerError("refused", `The battery is too low for state ${state.name}`);
     }
     this.machine.enter(state);
@@ -122,7 +102,7 @@ export class PowerPolicy implements Policy {
 
   register(state: PowerState): void {
     this.guard("register");
-    this.table.register(state);
+    this.machine.table.register(state);
     this.machine.reapply();
   }
 
@@ -132,7 +112,7 @@ export class PowerPolicy implements Policy {
   }
 
   require(options: RequirementOptions): Closable {
-    return new Requirement(this.services.devices, this.table, options);
+    return new Requirement(this.services.devices, this.machine.table, options);
   }
 
   userActivity(): void {
@@ -147,7 +127,7 @@ export class PowerPolicy implements Policy {
 
   activityTimer(options: ActivityTimerOptions | string): ActivityTimer {
     this.guard("activityTimer");
-    const open = this.activityTimers.filter((timer) => !timer.closed);
+    const open = (this.activityTimers ?? NONE).filter((timer) => !timer.closed);
     if (typeof options === "string") return lookUp("activity timer", open, options);
     const timer = new NamedActivityTimer(this.services.kernel, options);
     if (open.some(({ name }) => name === timer.name)) {
@@ -160,18 +140,18 @@ export class PowerPolicy implements Policy {
 
   timeoutMillis(source: PowerSource, name: TimeoutName): number {
     requireTimeout(source, name);
-    return this.table.timeoutMicros(source, name) / 1000;
+    return this.machine.table.timeoutMicros(source, name) / 1000;
   }
 
   setTimeoutMillis(source: PowerSource, name: TimeoutName, millis: number | undefined): void {
     this.guard("setTimeoutMillis");
-    this.table.setTimeoutMillis(source, name, millis);
+    this.machine.table.setTimeoutMillis(source, name, millis);
     if (source === this.source) this.machine.timers.restartAll();
   }
 
   setCeiling(state: string, scope: DeviceScope, level: string | undefined): void {
     this.guard("setCeiling");
-    this.table.setCeiling(state, scope, level);
+    this.machine.table.setCeiling(state, scope, level);
     this.machine.reapply();
   }
 
@@ -193,8 +173,10 @@ export class PowerPolicy implements Policy {
     machine.message = message;
     machine.data = data;
     if (message === PolicyMessage.reevaluateState) machine.handle("reevaluate");
-    else if (message === PolicyMessage.powerChange) this.rereadSource();
-    else if (message === PolicyMessage.unattendedMode) this.countUnattended(data !== 0);
+    else if (message === PolicyMessage.powerChange) {
+      this.supply.rereadSource();
+      machine.handle("power-change");
+    } else if (message === PolicyMessage.unattendedMode) this.countUnattended(data !== 0);
     else if (message === PolicyMessage.powerButtonPressed) this.restartAnd("power-button");
     else if (message === PolicyMessage.suspendKeyReleased) machine.handle("power-button-released");
     else if (message === PolicyMessage.appButtonPressed) this.restartAnd("app-button");
@@ -207,15 +189,9 @@ export class PowerPolicy implements Policy {
 
   onState({ flags }: PowerState): void {
     this.feeds.feedState(flags);
-    this.monitor?.setSampling(!(flags & DOWN_FLAGS));
+    this.supply.monitor?.setSampling(!(flags & DOWN_FLAGS));
     // Alarms stand still while the system is off.
     if (!this.services.sleep.off) this.services.alarms.reschedule();
-  }
-
-  onBattery(): void {
-    this.feedSupply();
-    this.machine.listeners.emit({ kind: "battery", battery: this.battery as BatteryStatus });
-    this.followSupply();
   }
 
   onAlarm(): void {
@@ -229,10 +205,6 @@ export class PowerPolicy implements Policy {
     machine.handle("quiet");
     if (machine.current === current && !(current.flags & DOWN_FLAGS)) machine.stayAwake();
     return machine.current !== current || !(current.flags & DOWN_FLAGS);
-  }
-
-  prepareSleep(request: WakeRequest): void {
-    if (this.monitor?.shutDown) request.recheck(STARVED_RECHECK_MICROS);
   }
 
   private guard(call: string): void {
@@ -249,38 +221,6 @@ export class PowerPolicy implements Policy {
     machine.unattendedCount = Math.max(0, machine.unattendedCount + (starting ? 1 : -1));
     if (starting && this.flags & StateFlags.unattended) machine.timers.restartSuspend();
     machine.handle(starting ? "unattended-start" : "unattended-end");
-  }
-
-  private rereadSource(): void {
-    const source = this.usb?.active ? "usb" : "battery";
-    if (source !== this.source) {
-      this.source = source;
-      this.machine.timers.restartAll();
-      this.feedSupply();
-      this.machine.listeners.emit({ kind: "source", source });
-      this.followSupply();
-    }
-    this.machine.handle("power-change");
-  }
-
-  private feedSupply(): void {
-    this.store.setPaused(this.starved);
-    this.feeds.feedSupply(this.source, this.monitor?.level ?? "ok", this.battery);
-  }
-
-  private followSupply(): void {
-    const state = this.stateForSupply();
-    if (state) this.machine.enter(state);
-  }
-
-  /** The battery switches the system off, and on again only if it was the one that did. */
-  private stateForSupply(): PowerState | undefined {
-    const { monitor, starved } = this;
-    if (!monitor || starved === monitor.shutDown || (starved && this.flags & OFF_FLAGS)) {
-      return starved ? this.table.get("off") : undefined;
-    }
-    monitor.shutDown = starved;
-    return this.table.get(starved ? "off" : "on");
   }
 
   private restart(cold: boolean): void {

@@ -26,9 +26,7 @@ const REFUSAL_PAUSE_MICROS = 15_000_000;
 const PERSON_EVENTS: readonly PolicyEvent[] = Object.freeze(["activity", "app-button", "power-button"]);
 
 export interface MachineHost {
-  readonly source: PowerSource;
-  /** Whether the battery forbids every state but `off`. */
-  readonly starved: boolean;
+  readonly supply: { readonly source: PowerSource; readonly starved: boolean };
   onState(state: PowerState): void;
 }
 
@@ -55,7 +53,7 @@ export class StateMachine implements StateContext {
     private readonly kernel: Kernel,
     private readonly sleep: SleepManager,
     private readonly devices: DeviceManager,
-    private readonly table: StateTable,
+    readonly table: StateTable,
     private readonly host: MachineHost,
   ) {
     const saved = kernel.retained.saved.policy;
@@ -87,7 +85,7 @@ export class StateMachine implements StateContext {
   }
 
   timeoutMicros(name: TimeoutName): number {
-    return this.table.timeoutMicros(this.host.source, name);
+    return this.table.timeoutMicros(this.host.supply.source, name);
   }
 
   handle(event: PolicyEvent): void {
@@ -104,7 +102,7 @@ export class StateMachine implements StateContext {
   }
 
   enter(state: PowerState): void {
-    if (this.host.starved && !(state.flags & OFF_FLAGS)) return;
+    if (this.host.supply.starved && !(state.flags & OFF_FLAGS)) return;
     if (this.switching) this.next = state;
     else if (state.name !== this.current.name) this.switchTo(state, false);
   }
@@ -217,7 +215,7 @@ export class StateMachine implements StateContext {
   }
 
   private modeOf({ flags }: PowerState): Ceiling["mode"] {
-    if (flags & SHUTDOWN_FLAGS) return this.host.starved ? "critical" : "off";
+    if (flags & SHUTDOWN_FLAGS) return this.host.supply.starved ? "critical" : "off";
     return flags & StateFlags.suspend ? "suspend" : "awake";
   }
 

@@ -41,7 +41,7 @@ export class SleepManager extends Timed implements Sleep, HoldRegistry {
   private idleSinceMicros: number;
   private restless: boolean;
   /** While the system shuts down, when its holds run out. */
-  shutdownMicros = Infinity;
+  private shutdownMicros = Infinity;
   private holds: readonly Hold[] = NONE;
   private lightSleepAllowed = false;
   /** Sleeps in a row that needed a timer to look at something. */
