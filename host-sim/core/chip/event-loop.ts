@@ -62,6 +62,12 @@ export class EventLoop {
     return this.messages.length >= QUEUE_SLOTS;
   }
 
+  end(): void {
+    this.alive = false;
+    // The application's classes keep this loop until a full collection. Its timers would keep the firmware with it.
+    this.timers.clear();
+  }
+
   checkAlive(): void {
     if (!this.alive) throw BOOT_ENDED;
   }

@@ -186,7 +186,7 @@ export class Mcu {
     this.hardware.circuit.cause = "reset";
     if (!this.loop) return;
     this.uptimeMicros = this.timeline.nowMicros - this.loop.startMicros;
-    this.loop.alive = false;
+    this.loop.end();
     this.loop = undefined;
     this.hardware.terminal.hangUp();
   }

@@ -15,7 +15,8 @@ class Serial implements SerialPort {
   ) {
     const { terminal } = loop.hardware;
     if (terminal.receiver) throw refusal("openSerial", "UART0 is in use", "ESP_ERR_INVALID_STATE");
-    terminal.receiver = (bytes) => this.receive(bytes);
+    // Bound for the same reason as a watched pad's `onLevel`.
+    terminal.receiver = this.receive.bind(this);
   }
 
   write(text: string): void {

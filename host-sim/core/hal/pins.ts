@@ -74,7 +74,8 @@ export class SimulatedPins implements Pins {
     const level = net.floating ? net.level : nets.sample(pin);
     const watch = { net, listener, level, waiting: 0, isrPending: false, overflowed: false, closed: false };
     this.watches.set(pin, watch);
-    pad.onLevel = () => this.raise(watch);
+    // V8 puts an arrow function that is assigned to a property in its old space, where it keeps the whole boot alive.
+    pad.onLevel = this.raise.bind(this, watch);
     if (level !== net.level) this.raise(watch);
     return level;
   }

@@ -26,7 +26,7 @@ export class Analog extends IoBase {
     const fullScaleMillivolts = FULL_SCALE_MILLIVOLTS.get(parseFloat(String(options.esp32?.attenuation ?? 12)));
     if (!fullScaleMillivolts) throw new RangeError("Analog: the attenuation must be 0, 2.5, 6 or 12");
     this.#fullScaleMillivolts = fullScaleMillivolts;
-    this.#adc = io.openAnalog(options.pin);
+    this.#adc = io().openAnalog(options.pin);
   }
 
   read(): number | undefined {

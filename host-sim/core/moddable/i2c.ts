@@ -16,7 +16,7 @@ export class I2C extends IoBase {
 
   constructor({ io }: IoContext, options: I2COptions & IoOptions) {
     super("buffer", options);
-    this.#port = io.openI2C(options);
+    this.#port = io().openI2C(options);
   }
 
   /** Given a length it returns a new buffer. Given a buffer it fills it, and returns its length. */

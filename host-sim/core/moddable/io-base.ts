@@ -5,7 +5,8 @@ import type { SimulatedIo } from "../hal/io.js";
 /** The boot that an object belongs to. */
 export interface IoContext {
   readonly loop: EventLoop;
-  readonly io: SimulatedIo;
+  /** A function, so that what is left of an ended boot's application does not keep its firmware from being collected. */
+  readonly io: () => SimulatedIo;
 }
 
 export interface IoOptions {

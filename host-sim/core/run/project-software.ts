@@ -8,6 +8,7 @@ import type { Component, Device } from "../board/device.js";
 import type { EventLoop } from "../chip/event-loop.js";
 import type { Hardware } from "../chip/hardware.js";
 import { Mcu, type Software } from "../chip/mcu.js";
+import type { SimulatedIo } from "../hal/io.js";
 import { SimulatedHal } from "../hal/simulated-hal.js";
 import { Environment } from "../moddable/environment.js";
 import { createDate } from "../moddable/time.js";
@@ -51,7 +52,7 @@ export class ProjectSoftware implements Software {
   start(loop: EventLoop, cause: BootCause): void {
     const { model, program, loadApp } = this.project;
     const hal = (this.hal = new SimulatedHal(this.mcu, loop, cause));
-    const environment = new Environment({ loop, io: hal.io }, this.date, () => this.countStep(loop));
+    const environment = new Environment({ loop, io: () => this.ioOf(loop) }, this.date, () => this.countStep(loop));
     this.system = undefined;
     if (program) return void program(hal, environment);
     const app = loadApp?.(environment);
@@ -112,6 +113,11 @@ export class ProjectSoftware implements Software {
       const found = this.components.get(name);
       found?.[0].setLevel(found[1], String(value));
     }
+  }
+
+  private ioOf(loop: EventLoop): SimulatedIo {
+    loop.checkAlive();
+    return (this.hal as SimulatedHal).io;
   }
 
   private countStep(loop: EventLoop): void {
