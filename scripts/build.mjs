@@ -19,7 +19,9 @@ await build({
   outbase: ".",
   format: "esm",
   target: "es2022",
-  tsconfig: "tsconfig.json",
+  // Fields are assigned and not defined, which V8 does faster, and the simulator builds the whole firmware at every boot.
+  // The tests under ts-node and XS define them, so a class has to work both ways.
+  tsconfigRaw: { compilerOptions: { verbatimModuleSyntax: true, useDefineForClassFields: false } },
 });
 chmodSync("dist/host-sim/cli/main.js", 0o755);
 

@@ -26,15 +26,16 @@ const HOST_GLOBALS = [
   "performance",
 ];
 
+const GLOBALS = SIMULATED_GLOBALS.join(", ");
+
 /** All on one line, before the first line of the script, so that the script's own lines only move down by one. */
 const PROLOGUE = [
   `(function ($environment, $entryPoints) { "use strict";`,
   `const require = (name) => $entryPoints[name] ?? $environment.require(name),`,
   `${COUNT_STEP} = () => $environment.countStep(),`,
   // What a boot adds to `globalThis` must not outlive it.
-  `$globals = Object.getOwnPropertyDescriptors($environment.globals),`,
-  `globalThis = Object.create($hostGlobal, $globals), { ${SIMULATED_GLOBALS.join(", ")} } = $environment.globals,`,
-  `module = {}; let ${HOST_GLOBALS.join(", ")}; (function () {`,
+  `{ ${GLOBALS} } = $environment.globals, globalThis = { __proto__: $hostGlobal, ${GLOBALS} };`,
+  `let $default, ${HOST_GLOBALS.join(", ")}; (function () {`,
 ].join(" ");
 
 export async function bundleProject(projectFolder: string, options: BundleOptions = {}): Promise<ProjectBundle> {
@@ -72,7 +73,8 @@ async function bundleScript(
   options: BundleOptions,
 ): Promise<Script> {
   const { outputFiles } = await build({
-    stdin: { contents: `export { default } from ${JSON.stringify(entry)};`, resolveDir: folder },
+    // An export would bring in esbuild's CommonJS helpers, which are slow to run at every boot.
+    stdin: { contents: `import value from ${JSON.stringify(entry)}; $default = value;`, resolveDir: folder },
     absWorkingDir: folder,
     outfile: "script.js",
     bundle: true,
@@ -94,7 +96,7 @@ async function bundleScript(
     (ending) => outputFiles.find(({ path }) => path.endsWith(ending))?.text ?? "",
   );
   const body = options.countSteps === false ? code : withStepCounting(code);
-  const factory = `(($hostGlobal) => ${PROLOGUE}\n${body}})(); return module.exports.default; }))(globalThis)`;
+  const factory = `(($hostGlobal) => ${PROLOGUE}\n${body}})(); return $default; }))(globalThis)`;
   return { file: shownPath(entry), factory, sourceMap: map };
 }
 
