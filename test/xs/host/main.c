@@ -44,7 +44,10 @@ int main(int argc, char **argv) {
     fprintf(stderr, "usage: host SCRIPT\n");
     return 2;
   }
-  /* With little room for chunks, XS collects at every push to a long array, such as a month's trace. */
+  /*
+   * A collection takes away the spare capacity of every array, and XS adds chunk space only when one request does not fit.
+   * Without room for all the trace's columns to regrow at once, it would collect at every push.
+   */
   xsCreation creation = {.initialChunkSize = 256 << 20,
                          .incrementalChunkSize = 16 << 20,
                          .initialHeapCount = 1 << 20,
