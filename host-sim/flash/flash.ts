@@ -8,6 +8,7 @@ import { quote, refuse } from "../input/problems.js";
 import { findProject, loadBoard, packageFolder, shownPath, withFile } from "../project/files.js";
 import { COMPILED_BOARD_FILE, writeCompiledBoard } from "./compiled-board.js";
 import { chooseJumper } from "./jumper.js";
+import { checkLinkedModules } from "./linked-modules.js";
 import { checkManifest } from "./project-files.js";
 import { buildEnvironment, type Environment, findOnPath, findSdk } from "./sdk.js";
 
@@ -52,11 +53,6 @@ function selfTestArguments(chip: ChipName, options: FlashOptions, terminal: Term
   return [join(packageFolder(), "hal/esp32/self-test/manifest.json"), `drive=${drive}`, `sense=${sense}`];
 }
 
-async function projectArguments(folder: string): Promise<string[]> {
-  await checkManifest(folder);
-  return [join(folder, "manifest.json")];
-}
-
 export async function flash(
   options: FlashOptions,
   terminal: Terminal,
@@ -73,17 +69,20 @@ export async function flash(
     return EXIT.passed;
   }
 
-  const subject = options.selfTest ? selfTestArguments(chip, options, terminal) : await projectArguments(folder);
+  const subject = options.selfTest ? selfTestArguments(chip, options, terminal) : [join(folder, "manifest.json")];
+  const imported = options.selfTest ? [] : await checkManifest(folder);
   const { mcconfig, env } = environmentFor(folder, chip, outer);
   for (const path of [folder, packageFolder()]) {
     const [character] = UNSAFE_IN_MAKEFILE.exec(path) ?? [];
     if (character)
       refuse(path, undefined, `mcconfig cannot build in a path with ${quote(character)}. Move or rename it.`);
   }
+  const variant = [...subject, ...(options.debug ? ["-d"] : [])];
+  checkLinkedModules(imported, mcconfig, [...variant, "-p", "esp32"], env);
   // Each chip has its own folder, since mcconfig would take one chip's object files for another's.
   const output = join(folder, "build", chip);
   withFile(output, () => mkdirSync(output, { recursive: true }));
-  const args = [...subject, ...(options.debug ? ["-d"] : []), "-m", "-p", "esp32", "-o", output];
+  const args = [...variant, "-m", "-p", "esp32", "-o", output];
   terminal.print(`Building for the ${chip}: mcconfig ${args.join(" ")}`);
   // Windows starts a batch file only through the shell, which the check on paths above has made safe.
   const { status, error } = spawnSync(mcconfig, args, {

@@ -9,10 +9,11 @@ import { loadBoard, packageFolder } from "../../../host-sim/project/files.js";
 
 const TOOLS = `sdk/build/bin/${process.platform === "darwin" ? "mac" : "lin"}/release`;
 
-/** Records how it was called, and exits with the status in FAKE_STATUS. */
+/** Records a build, and exits with the status in FAKE_STATUS. Without -m it only writes FAKE_MAKEFILE. */
 const FAKE_MCCONFIG = `#!${process.execPath}
-const { ESP32_SUBCLASS: chip, UPLOAD_PORT: port, FAKE_STATUS, MODDABLE } = process.env;
-require("fs").writeFileSync(MODDABLE + "/call.json", JSON.stringify({ args: process.argv.slice(2), chip, port }));
+const { ESP32_SUBCLASS: chip, UPLOAD_PORT: port, FAKE_STATUS, FAKE_MAKEFILE, MODDABLE } = process.env;
+if (!process.argv.includes("-m")) require("fs").writeFileSync(process.argv.at(-1) + "/makefile", FAKE_MAKEFILE);
+else require("fs").writeFileSync(MODDABLE + "/call.json", JSON.stringify({ args: process.argv.slice(2), chip, port }));
 process.exit(Number(FAKE_STATUS ?? 0));
 `;
 
@@ -105,6 +106,37 @@ describe("flash", () => {
     write({ "project/main.ts": "", "project/manifest.json": manifest({ main: "./main" }, "manifests/core.json") });
     fs.rmSync(at("project/app.ts"));
     assert.equal(await run(), 0);
+  });
+
+  it("refuses modules that the simulator supplies and the image would lack", async () => {
+    const makefile = (...names: string[]) => ({
+      FAKE_MAKEFILE: names.map((name) => `\t$(MODULES_DIR)/${name}.xsb`).join("\\\n"),
+    });
+    write({
+      "project/lib/name.ts": `import Digital from "embedded:io/digital"; import Timer from "timer"; import WiFi from "wifi";
+        import Unused from "net"; export const name = [Digital, Timer, WiFi, () => import("optional")];`,
+    });
+    await assertRefused(
+      run({}, makefile("app", "timer")),
+      /^.*"embedded:io\/digital".*io\/digital\/manifest\.json" to "include"\.\n.*"wifi".*$/,
+    );
+    assert.equal(await run({}, makefile("app", "timer", "wifi", "~.embedded/io/digital")), 0);
+    assert.equal(await run({}, { FAKE_MAKEFILE: "of an unknown form" }), 0);
+  });
+
+  it("refuses what the simulator reads and mcconfig cannot", async () => {
+    const plain = JSON.stringify(manifest({ app: "./app", "lib/name": "./lib/name" }), undefined, 1);
+    for (const [text, message] of [
+      [plain.replace(/\n}$/, ",\n}"), /manifest\.json:9: .*trailing comma/],
+      [plain.replace("\n", "\n// parts\n"), /manifest\.json:2: .*comment/],
+      [`\uFEFF${plain}`, /manifest\.json:1: .*byte-order mark/],
+    ] as const) {
+      write({ "project/manifest.json": text });
+      await assertRefused(run(), message);
+    }
+    write({ "project/manifest.json": plain });
+    fs.writeFileSync(at("project/lib/name.ts"), '\uFEFFexport const name = "a";', "utf16le");
+    await assertRefused(run(), /name\.ts:1: .*as UTF-8/);
   });
 
   const BAD_OPTIONS: [FlashOptions, RegExp][] = [
