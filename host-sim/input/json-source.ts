@@ -62,5 +62,8 @@ function describeSyntaxError(code: string, text: string, offset: number): string
   if (Object.hasOwn(SYNTAX_MESSAGES, code)) return `${SYNTAX_MESSAGES[code]} at ${quote(found)}.`;
   if (/^-?(NaN|Infinity)/.test(found)) return 'A number must be finite. A timeout that never ends is "never".';
   if (found.startsWith("#")) return "A comment in this file starts with //.";
-  return `Cannot read ${quote(found)}. Keys, names and values with a unit go in straight double quotes, as in "5ms".`;
+  // The parser has already taken the digits that start 5ms or 0x44.
+  const [digits] = /[\d.]*$/.exec(text.slice(Math.max(0, offset - 20), offset)) as RegExpExecArray;
+  if (/^0x/i.test(digits + found)) return 'JSON has no hexadecimal numbers. Put this one in quotes, as in "0x44".';
+  return `Cannot read ${quote(digits + found)}. Keys, names and values with a unit go in straight double quotes, as in "5ms".`;
 }

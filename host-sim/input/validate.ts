@@ -45,18 +45,28 @@ function report(source: Source, issue: Issue): void {
   const knownKeys = issue.code === "custom" && (issue.params?.knownKeys as string[] | undefined);
   if (knownKeys) {
     const twice = knownKeys.some((known) => known.toLowerCase() === key.toLowerCase());
-    const hint = /^\S+:\S/.test(key) ? "Put a space after the colon." : suggest(key, knownKeys);
+    const hint = colonHint(key) ?? suggest(key, knownKeys);
     source.error(issue.path, twice ? `${quote(key)} is given twice.` : `Unknown key ${quote(key)}. ${hint}`);
   } else if (issue.code !== "invalid_type") {
     source.error(issue.path, issue.message);
   } else if (found === undefined && issue.path.length > 0) {
     source.error(parent, `${quote(key)} is missing.`);
   } else {
-    source.error(
-      issue.path,
-      `Expected ${CONTAINERS[issue.expected] ?? issue.expected}, but found ${describe(found, source)}.`,
-    );
+    const container = CONTAINERS[issue.expected];
+    const mismatch = `Expected ${container ?? issue.expected}, but found ${describe(found, source)}.`;
+    const hint = container && source.syntax === "yaml" ? layoutHint(found) : undefined;
+    source.error(issue.path, hint ? `${mismatch} ${hint}` : mismatch);
   }
+}
+
+function colonHint(written: string): string | undefined {
+  return /^\S+:\S/.test(written) ? "Put a space after the colon." : undefined;
+}
+
+/** For YAML that was meant to hold something. */
+function layoutHint(found: unknown): string | undefined {
+  if (found === null) return "Indent the lines that belong to it further than its key.";
+  return typeof found === "string" ? colonHint(found) : undefined;
 }
 
 function describe(value: unknown, { syntax }: Source): string {

@@ -40,7 +40,7 @@ function isBlank(node: ParsedNode): boolean {
 }
 
 function describeSyntaxError({ code, message }: YAMLError): string {
-  if (code === "BAD_ALIAS" || /block scalar header|Not a YAML token/i.test(message)) return QUOTING_HINT;
+  if (code === "BAD_ALIAS" || /block scalar (header|indicator)|Not a YAML token/i.test(message)) return QUOTING_HINT;
   if (code === "TAB_AS_INDENT") return "YAML is indented with spaces, and this line has a tab.";
   if (code === "BLOCK_AS_IMPLICIT_KEY") return `${message}. Check the indentation, and quote text that contains ": ".`;
   return `${message}.`;

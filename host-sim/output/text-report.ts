@@ -6,6 +6,7 @@ const TIMELINE_HEAD = 110;
 const TIMELINE_TAIL = 30;
 const TIMELINE_WIDTH = 90;
 const MOST_FAILURES_SHOWN = 20;
+const MOST_ERRORS_SHOWN = 5;
 const BAR_WIDTH = 20;
 
 export function describeEntry({ kind, name, value }: TraceEntry): string {
@@ -89,6 +90,24 @@ export function failureLines(failures: readonly Failure[], violations: readonly 
   ];
 }
 
+/** They fail no scenario, and a long timeline would hide them. */
+function containedErrorLines({ trace }: Report): string[] {
+  const byText = new Map<string, { firstMicros: number; count: number }>();
+  for (const { kind, name, value, atMicros } of trace) {
+    if (kind !== "error") continue;
+    const text = `${name}: ${value}`;
+    const { firstMicros = atMicros, count = 0 } = byText.get(text) ?? {};
+    byText.set(text, { firstMicros, count: count + 1 });
+  }
+  if (byText.size === 0) return [];
+  const lines = [...byText].map(
+    ([text, { firstMicros, count }]) => `    ${plural(count, "time")} from ${formatClock(firstMicros)}  ${text}`,
+  );
+  const hidden = lines.splice(MOST_ERRORS_SHOWN).length;
+  if (hidden > 0) lines.push(`    ... and ${plural(hidden, "other")}`);
+  return ['  Contained errors, which fail a scenario only if it expects "errors: 0"', ...lines, ""];
+}
+
 export function reportLines(report: Report): string[] {
   const failures = failureLines(report.failureDetails, report.violations).map((line) => `  ${line}`);
   return [
@@ -98,6 +117,7 @@ export function reportLines(report: Report): string[] {
     "",
     ...energyLines(report),
     "",
+    ...containedErrorLines(report),
     ...(failures.length > 0 ? [...failures, ""] : []),
     `${report.passed ? "PASS" : "FAIL"}  ${report.name}`,
   ];

@@ -3,6 +3,7 @@ import type { z } from "zod";
 import type { Action, Expectation, Scenario, SourceLine, StartConditions, Step } from "../../core/scenario.js";
 import { LONGEST_MICROS, type Field } from "../fields.js";
 import { LIMITS } from "../limits.js";
+import { refuse } from "../problems.js";
 import { read, type Content } from "../read.js";
 import type { Path, Source } from "../source.js";
 import { validate } from "../validate.js";
@@ -12,6 +13,7 @@ import { scenarioMicros } from "../../core/index.js";
 /** A scenario with no name takes its file's. */
 export function parseScenario(content: Content, file: string = "scenario"): Scenario {
   const source = read(content, file, "yaml");
+  if (Array.isArray(source.value)) refuse(file, source.lineOf([0]), 'A list of steps goes under the key "steps".');
   const entry = readWhole(source, scenarioSchema);
   if (entry.steps.length === 0) source.error(["steps"], "There are no steps.");
   const name = entry.name ?? file.replace(/^.*[\\/]|\.ya?ml$/gi, "");

@@ -22,6 +22,18 @@ describe("dormouse-pm run", () => {
     assert.match(stdout, /FAIL {2}Wrong[^]*PASS {2}A press[^]*1 of 2 scenarios passed/);
   });
 
+  it("lists contained errors beside the verdict, each once", async () => {
+    const project = makeProject({
+      "app.ts":
+        'export default (system) => {\n system.alarms.every("poll", 60_000, () => { throw new Error("oops"); }); };',
+      "scenarios/a.yaml": "steps: [wait: 210s]",
+    });
+    const { status, stdout } = await dormouse(project, ["run"]);
+    assert.equal(status, 0);
+    assert.match(stdout, /Contained errors.*\n +3 times from 00:01:00\S+ +poll: oops \(app\.ts:2\)\n\nPASS/);
+    assert.doesNotMatch((await dormouse(makeProject(), ["run"])).stdout, /Contained/);
+  });
+
   it("prints one line of JSON for each scenario and nothing else", async () => {
     const project = makeProject({ "scenarios/b.yml": FAILS, "app.ts": 'export default () => trace("hello\\n")' });
     const { status, stdout } = await dormouse(project, ["run", "--json", "--trace-limit", "3"]);

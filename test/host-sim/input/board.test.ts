@@ -48,7 +48,7 @@ describe("reading a board", () => {
       lowMillivolts: 3500,
       criticalMillivolts: 3300,
       recoveredMillivolts: 3700,
-      sampleMicros: 60e6,
+      sampleMicros: 45e6,
     });
     assert.deepEqual(
       [curve[0], curve.at(-1)],
@@ -180,6 +180,8 @@ describe("reading a board", () => {
     ["a newer format", CLEAN.replace('"format": 1', '"format": 2'), /:2: .*reads format 1/],
     ["a missing comma", CLEAN.replace('"Café",', '"Café"'), /:4: error: A comma is missing/],
     ["curly quotes", CLEAN.replace('"Café"', "“Café”"), /:3: .*straight double quotes/],
+    ["a bare hexadecimal number", '{ "address": 0x44 }', /:1: .*in quotes, as in "0x44"/],
+    ["an unquoted time", '{ "settleTime": 2.5ms }', /:1: .*Cannot read "2.5ms/],
     ["a pasted space", CLEAN.replace(': "esp', ':\u00a0"esp'), /:4: .*not a plain one/],
     ["a cut-off file", CLEAN.slice(0, -1), /closing } is missing/],
     ["a legacy code page", Buffer.from(CLEAN, "latin1"), /:3: .*Save the file as UTF-8/],

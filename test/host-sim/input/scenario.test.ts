@@ -126,6 +126,9 @@ describe("reading a scenario", () => {
     ["an unquoted #", "press: #", /:3: .*unquoted #/],
     ["an unquoted *", "press: *", /:3: .*in quotes/],
     ["an unquoted >", "expect:\n      current: > 5mA", /:4: .*in quotes/],
+    ["an unquoted > in braces", "expect: { batteryLife: > 365d }", /:3: .*in quotes/],
+    ["a missing space in a step", "wait:1s", /:3: .*space after the colon/],
+    ["an expectation with nothing below it", "expect:", /:3: .*Indent the lines/],
     ["a missing space", "press: { key: a, for:1s }", /space after the colon/],
     ["two actions in a step", "wait: 1s\n    press: a", /:3: .*wait and press/],
     ["an empty expectation", "expect: {}", /never fail/],
@@ -161,5 +164,6 @@ describe("reading a scenario", () => {
       /:4: .*battery, usb/,
     );
     assertRefused(() => parseScenario("steps: []"), /no steps/);
+    assertRefused(() => parseScenario("\n- wait: 1s"), /:2: .*under the key "steps"/);
   });
 });
