@@ -103,7 +103,7 @@ export class Liveness {
     await trial.wait(limitMicros, isAsleep);
     if (!unmet || isAsleep()) return undefined;
     const { state, cpu, whyAwake } = trial.simulation.snapshot();
-    const blame = whyAwake.map(({ owner, reason }) => `${quote(owner)} (${reason})`).join(", ");
+    const blame = [...new Set(whyAwake.map(({ owner, reason }) => `${quote(owner)} (${reason})`))].join(", ");
     const message =
       `${formatDuration(limitMicros)} after the last input the CPU is ${cpu}${state && `, in the state ${state}`}, ` +
       `and has not reached its deepest sleep. It is kept awake by ${blame || "a timer or the application's code"}.`;

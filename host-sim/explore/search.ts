@@ -29,9 +29,7 @@ export interface SearchResult {
 const SHRINKING_EVENTS = 1_500_000;
 const EVENTS_PER_START = 500;
 /** With no words after them, Dormouse's own commands only report. These do more, or are mistakes. */
-const STATE_LINES = ["suspend", "on", "off", "screenoff", "useridle", "reboot", "nonsense"].map(
-  (state) => `state ${state}`,
-);
+const STATES = ["suspend", "on", "off", "screenoff", "useridle", "reboot", "nonsense"];
 const ODD_LINES = ["", "nonsense", "x".repeat(300)];
 
 /** The commands that `help` lists, among them the application's own. */
@@ -43,12 +41,15 @@ async function consoleLines(project: Project, host: Host): Promise<string[]> {
     { do: "console", line: "help" },
     { do: "wait", micros: 500_000 },
   ]);
+  // Only the power button ends off, so without one the firmware rightly refuses to sleep there.
+  const canSwitchOn = project.model.board.buttons.some(({ role }) => role === "power");
+  const requests = STATES.filter((state) => canSwitchOn || state !== "off").map((state) => `state ${state}`);
   const builtIn = COMMANDS.map(({ name }) => name);
   const printed = simulation.trace.filter(({ kind, name }) => kind === "console" && name === "out");
   // Help pads each name to a column, which the sentences after the list do not do.
   const listed = printed.flatMap(({ value }) => /^\S+(?= {2})|^\S{10,}(?= )/.exec(String(value))?.[0] ?? []);
   const own = listed.filter((name) => !builtIn.includes(name));
-  return [...own, ...own, ...own, ...builtIn, ...STATE_LINES, ...STATE_LINES, ...ODD_LINES];
+  return [...own, ...own, ...own, ...builtIn, ...requests, ...requests, ...ODD_LINES];
 }
 
 export async function search(project: Project, host: Host, options: SearchOptions): Promise<SearchResult> {

@@ -125,6 +125,15 @@ describe("explore", function () {
     });
   }
 
+  it("does not ask for off on a board that has no button to end it", async () => {
+    const folder = makeProject({
+      "board.json": { format: 1, chip: "esp32c6", sleep: { deep: true } },
+      "app.ts": app(`system.alarms.every("tick", 60_000, () => {});`),
+    });
+    const { status, stdout } = await explore(folder, 150, 3);
+    assert.equal(status, 0, stdout);
+  });
+
   for (const example of ["handheld", "sensor-node"]) {
     it(`breaks no rule on the ${example} example`, async () => {
       const folder = makeFolder();
