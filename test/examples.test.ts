@@ -1,3 +1,4 @@
+import assert from "node:assert/strict";
 import { readdirSync } from "node:fs";
 import { assertPassed, loadProject } from "dormouse-pm/sim";
 
@@ -8,3 +9,17 @@ for (const example of readdirSync("examples")) {
     }
   });
 }
+
+describe("a failed expectation after a bouncing press", () => {
+  it("shows what the press did, and one edge of it", async () => {
+    const steps = [
+      { wait: "2s" },
+      { press: { key: "power", bounce: "10ms" } },
+      { wait: "1s" },
+      { expect: { state: "on" } },
+    ];
+    const [{ lastEvents }] = (await (await loadProject("examples/handheld")).run({ steps })).failureDetails;
+    assert.equal(lastEvents.filter(({ kind }) => kind === "interrupt").length, 1);
+    assert.ok(lastEvents.some(({ kind }) => kind === "device"));
+  });
+});

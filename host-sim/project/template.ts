@@ -67,8 +67,7 @@ function listTree(folder: string): string[] {
     );
 }
 
-function packageFile(folder: string, own: { version: string; devDependencies: Record<string, string> }): object {
-  const isCheckout = !packageFolder().split(sep).includes("node_modules");
+function packageFile(folder: string, own: { devDependencies: Record<string, string> }): object {
   return {
     name:
       basename(resolve(folder))
@@ -79,7 +78,8 @@ function packageFile(folder: string, own: { version: string; devDependencies: Re
     type: "module",
     scripts: { test: "dormouse-pm run" },
     devDependencies: {
-      "dormouse-pm": isCheckout ? `file:${withSlashes(packageFolder())}` : `^${own.version}`,
+      // The copy that is running, since a version number would need a registry that has it.
+      "dormouse-pm": `file:${withSlashes(packageFolder())}`,
       typescript: own.devDependencies.typescript,
     },
   };

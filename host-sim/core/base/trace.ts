@@ -56,13 +56,13 @@ export class Trace {
     return Array.from({ length: this.recorded - first }, (_, offset) => this.entry(first + offset));
   }
 
-  /** Oldest first. Of the changes of CPU mode it has only the last, since the others would crowd out the rest. */
+  /** Oldest first. Only the last change of CPU mode and each pin's last edge are there, or they would crowd out the rest. */
   recent(): TraceEntry[] {
     const found: TraceEntry[] = [];
     const oldest = Math.max(0, this.recorded - this.capacity);
     for (let index = this.recorded - 1; index >= oldest && found.length < RECENT_ENTRIES; index--) {
       const entry = this.entry(index);
-      if (entry.kind !== "cpu" || !found.some(({ kind }) => kind === "cpu")) found.unshift(entry);
+      if (!found.some((later) => supersedes(later, entry))) found.unshift(entry);
     }
     return found;
   }
@@ -79,4 +79,9 @@ export class Trace {
     if (!tally) byName.set(name, (tally = { count: 0 }));
     return tally;
   }
+}
+
+function supersedes(later: TraceEntry, entry: TraceEntry): boolean {
+  const isEdge = ({ kind, value }: TraceEntry): boolean => kind === "interrupt" && typeof value === "number";
+  return entry.kind === "cpu" ? later.kind === "cpu" : isEdge(entry) && isEdge(later) && later.name === entry.name;
 }
