@@ -6,3 +6,6 @@ process.env.TS_NODE_PROJECT = fileURLToPath(new URL("../../tsconfig.json", impor
 process.env.TS_NODE_TRANSPILE_ONLY = "true";
 register("ts-node/esm", import.meta.url);
 register("./entry-points.mjs", import.meta.url);
+
+// Mocha would try require() first, which goes round both hooks: a test with no types in it would then run a stale dist.
+Object.defineProperty(process.features, "require_module", { value: false });
